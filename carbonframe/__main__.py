@@ -1,0 +1,3 @@
+from carbonframe._cli import main
+
+main(prog_name="carbonframe")

@@ -1,0 +1,1 @@
+"""The catalog: plugins, the studies they bring, and which of their models fit a species."""

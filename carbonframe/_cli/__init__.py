@@ -1,0 +1,43 @@
+"""The command line. Each command parses its options, calls one library function and prints.
+
+Command modules import their library function inside the command, so that `--help` loads no more than click.
+"""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from carbonframe._cli.output import print_findings
+from carbonframe._core.findings import InputError
+from carbonframe._core.version import __version__
+
+_MODULES = ("project", "sheets", "catalog", "audit", "felled", "analysis", "forecast")
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            print_findings(error.findings)
+            sys.exit(1)
+
+
+@click.group(cls=_Commands, epilog="Example: carbonframe demo")
+@click.version_option(__version__, prog_name="carbonframe")
+def main() -> None:
+    """Forest carbon accounting, from field sheets to credits."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8")
+
+
+for _name in _MODULES:
+    try:
+        _module = import_module(f"{__name__}.{_name}")
+    except ModuleNotFoundError:
+        continue
+    for _command in _module.COMMANDS:
+        main.add_command(_command)

@@ -1,0 +1,1 @@
+"""What every stage shares: findings, SQL helpers, settings, hooks and the plugin interfaces."""

@@ -1,0 +1,1 @@
+"""The formula language: parsed once, then rendered as SQL, a spreadsheet formula or maths."""
