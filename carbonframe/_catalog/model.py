@@ -18,6 +18,13 @@ TREE_MEASUREMENTS = ("dbh_cm", "dsh_cm", "height_m", "wood_density", "planted", 
 STAND_COMPONENTS = ("biomass", "increment")
 STAND_MEASUREMENTS = ("basal_area_m2_ha", "top_height_m", "volume_m3_ha", "volume_m3_ha_yr", "age_yr")
 
+# What `catalog lint` can flag and a caveat can acknowledge.
+FLAGS = ("negative", "decreasing", "cylinder", "jump", "additivity", "root_shoot", "outlier")
+
+Level = Literal["clone", "species", "genus", "family", "group"]
+Part = Literal["shoots", "roots"]
+Wood = Literal["hardwood", "softwood"]
+
 
 @dataclass(frozen=True)
 class Caveat:
@@ -42,6 +49,17 @@ class Equation:
     """Of pairs of coefficients, in both orders. Empty: not published."""
     derived: bool = False
     """A sum of parts that the plugin left to us."""
+    unit: str = "kg"
+    """What `formula` gives. `expr` is already converted."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """A worked example from outside carbonframe, in our units."""
+
+    given: Mapping[str, float]
+    expected: Mapping[str, tuple[float, float]]
+    """By component: the value, and how far from it we may be."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +82,17 @@ class Model:
     region: str | None = None
     caveats: tuple[Caveat, ...] = ()
     """The study's and its own."""
+    foliage_in_aboveground: bool = True
+    """False: `foliage` is reported, but `aboveground` neither holds nor counts it."""
+    ecodivision: str | None = None
+    """It is offered only to plots in this ecodivision."""
+    taxon_carbon: Mapping[str, tuple[float, float | None]] = field(default_factory=dict)
+    """The carbon fraction and its standard error, for those of `taxa` that have their own."""
+    checks: tuple[Check, ...] = field(default=(), compare=False)
+
+    def gives(self, part: Part) -> bool:
+        wanted = ("roots",) if part == "roots" else ("aboveground", "stem", "volume")
+        return any(component in self.equations for component in wanted)
 
 
 @dataclass(frozen=True)
@@ -73,9 +102,14 @@ class Taxon:
     name: str
     genus: str | None = None
     family: str | None = None
-    wood: Literal["hardwood", "softwood"] | None = None
+    wood: Wood | None = None
     remark: str | None = None
     """How the name was read, where that is more than case and spacing: a code, a common name, `cf.`."""
+    rank: Level = "species"
+    parents: tuple[str, ...] = ()
+    """What lies between it and its genus, nearest first: a variety's species, a clone's cross."""
+    near_miss: str | None = None
+    """The known name that it may be a misspelling of. It then takes no model of its genus or group."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +119,7 @@ class Candidate:
     model: Model
     entry: str
     """The entry of `use` that offers it."""
-    level: Literal["clone", "species", "genus", "family", "group"]
+    level: Level
     carbon_fraction: float | None = None
     """Where the study gives one for this very taxon. It overrides the model's."""
     carbon_fraction_se: float | None = None
@@ -97,3 +131,14 @@ class WoodDensity:
     sd: float
     level: Literal["species", "genus", "family"]
     study: str
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A rate of carbon gain above ground that a study reports for a class of site."""
+
+    site: str
+    taxon: str | None
+    """None: the mean of the study's taxa on such sites."""
+    carbon_t_ha_yr: float
+    se_t_ha_yr: float | None = None

@@ -20,7 +20,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Call:
-    """An operator or function: + - * / ^ neg, exp ln log10 sqrt min max if, < <= > >= == !=, and or not has."""
+    """One of: + - * / ^ neg, exp ln log10 sqrt min max if, < <= > >= == !=, and or not has."""
 
     function: str
     arguments: tuple[Expr, ...]

@@ -33,6 +33,8 @@ def to_sql(expr: Expr, names: Mapping[str, str]) -> str:
 def _call(expr: Call, parts: list[str]) -> str:
     if expr.function == "^" and isinstance(expr.arguments[0], Name) and expr.arguments[1] == Number(2):
         return f"({parts[0]} * {parts[0]})"
+    if expr.function == "/" and isinstance(expr.arguments[1], Number) and expr.arguments[1].value:
+        return f"({parts[0]} / {parts[1]})"
     if expr.function in ("min", "max"):
         # least() and greatest() skip a NULL; the added zero brings it back.
         pick = "least" if expr.function == "min" else "greatest"
