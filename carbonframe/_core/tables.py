@@ -33,3 +33,5 @@ class Table:
     name: str
     columns: tuple[Column, ...]
     per_plot: bool = True
+    by_year: tuple[str, ...] = ()
+    """The columns that a sheet may repeat for each campaign, as in `dbh_2015` and `dbh_2020`."""

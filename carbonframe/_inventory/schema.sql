@@ -11,7 +11,7 @@ CREATE TABLE input_files (
 
 CREATE TABLE input_stands (
     stand      VARCHAR NOT NULL,
-    area_ha    DOUBLE NOT NULL,
+    area_ha    DOUBLE,               -- NULL only where trees are weighed without a project
     planted    DATE,                 -- a year alone is its 1 July
     source_row INTEGER
 );

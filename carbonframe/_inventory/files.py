@@ -1,0 +1,76 @@
+"""Which file, or sheet of a workbook, holds each of a project's tables."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from carbonframe._core.findings import Findings, InputError
+from carbonframe._read.source import SUFFIXES, WORKBOOKS, File
+from carbonframe._read.units import words
+from carbonframe._read.workbook import sheet_names
+
+_OTHER_DATA = (".json", ".dbf", ".numbers", ".gz", ".zip", ".dat", ".feather", "")
+
+
+def find_tables(folder: Path, names: Collection[str], findings: Findings) -> dict[str, File]:
+    found: dict[str, File] = {}
+    for title, file in _candidates(folder, names, findings):
+        name = title.strip().lower()
+        if name not in names or file.path.suffix.lower() not in SUFFIXES:
+            _flag_lookalike(title, file, names, findings)
+        elif name in found:
+            message = (
+                f"and {_label(found[name])} both hold the {name} table. Keep one in the project's folder."
+            )
+            findings.error("duplicate_table", message, file=_label(file))
+        else:
+            found[name] = file
+    return found
+
+
+def _candidates(folder: Path, names: Collection[str], findings: Findings) -> Iterator[tuple[str, File]]:
+    """Each file and sheet in the folder, with the name it goes by."""
+    for path in sorted(folder.iterdir()):
+        suffix, is_table = path.suffix.lower(), path.stem.strip().lower() in names
+        if path.name.startswith((".", "~$")) or suffix not in SUFFIXES + _OTHER_DATA or path.is_dir():
+            continue
+        if not path.is_file() or not path.resolve().is_relative_to(folder.resolve()):
+            message = (
+                "is a link that leaves the project's folder, or not a file. Copy the file into the folder."
+            )
+            findings.add("error" if is_table else "warning", "path_outside_project", message, file=path.name)
+            continue
+        sheets = _sheets(path, findings) if suffix in WORKBOOKS else []
+        titles = {sheet.strip().lower() for sheet in sheets}
+        if titles & set(names) and (len(sheets) > 1 or not is_table):
+            yield from ((sheet, File(path, path.name, sheet)) for sheet in sheets)
+            if not is_table or path.stem.strip().lower() in titles:
+                continue
+        yield path.stem, File(path, path.name)
+
+
+def _sheets(path: Path, findings: Findings) -> list[str]:
+    with path.open("rb") as file:
+        if file.read(2) not in (b"PK", b"\xd0\xcf"):
+            return []
+    try:
+        return sheet_names(path, path.name)
+    except InputError as error:
+        findings.extend(error.findings)
+        return []
+
+
+def _flag_lookalike(title: str, file: File, names: Collection[str], findings: Findings) -> None:
+    parts = [re.sub(r"\d+$", "", word) for word in words(title)]
+    close = [name for part in parts for name in difflib.get_close_matches(part, names, 1, 0.8)]
+    if close:
+        rename = f'the sheet "{close[0]}"' if file.sheet else f"it {close[0]}.csv, .xlsx or .parquet"
+        message = f"was not read. If it is the {close[0]} table, name {rename}; all its rows go on one sheet."
+        findings.warning("unused_file", message, file=_label(file))
+
+
+def _label(file: File) -> str:
+    return f"{file.label} [{file.sheet}]" if file.sheet else file.label

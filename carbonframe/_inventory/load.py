@@ -1,0 +1,164 @@
+"""From a user's files to the input_* tables of schema.sql."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from carbonframe._core.config import PROJECT_FILE, suggestion
+from carbonframe._core.findings import Findings, InputError
+from carbonframe._core.sql import Db, insert, script
+from carbonframe._core.tables import Table
+from carbonframe._inventory.files import find_tables
+from carbonframe._inventory.plot_facts import summarise_labels
+from carbonframe._inventory.plots import complete_areas, store_plots
+from carbonframe._inventory.samples import create_table, store_samples
+from carbonframe._inventory.sampling import check_sampling
+from carbonframe._inventory.settings import Settings
+from carbonframe._inventory.sheet_settings import SheetSettings
+from carbonframe._inventory.species import store_species
+from carbonframe._inventory.staged import Staged
+from carbonframe._inventory.stands import store_stands
+from carbonframe._inventory.tables import LOOSE_TREES, PLOTS, POOLS, RESERVED, SPECIES, STANDS, TREES
+from carbonframe._inventory.tree_rows import read_tree_rows
+from carbonframe._inventory.trees import flag_treeless_campaigns, store_trees
+from carbonframe._inventory.visits import visits_from_plots, visits_from_trees
+from carbonframe._read.options import Options
+from carbonframe._read.scan import scan
+from carbonframe._read.source import File
+from carbonframe._read.table import as_source, stage, staging
+
+if TYPE_CHECKING:
+    import pandas
+
+_OWN_TABLES = (STANDS, PLOTS, TREES, SPECIES)
+
+
+def load_project(
+    db: Db, folder: Path, settings: Settings, tables: Sequence[Table], findings: Findings
+) -> None:
+    """Store a project's sheets. Raises InputError with the errors of all of them."""
+    declared = {table.name: table for table in (*_OWN_TABLES, *tables)}
+    others = [table for table in declared.values() if table not in _OWN_TABLES]
+    staged = Staged(db, settings, findings)
+    files = find_tables(folder, declared, findings)
+    _check_mappings(staged, declared)
+    db.execute(script(__file__, "schema"))
+    for table in others:
+        create_table(staged, table)
+    with staging(db):
+        unreadable = {name for name, file in files.items() if not _stage(staged, file, declared[name])}
+        _set_aside_blank(staged, [SPECIES.name, *(table.name for table in others)])
+        has_visits = _store_inventory(staged, unreadable, (*POOLS, *settings.pools))
+        for table in others:
+            sheet = staged.sheets.get(table.name)
+            if sheet and sheet.is_complete and (has_visits or not table.per_plot):
+                store_samples(staged, table)
+        findings.stop_on_errors()
+    project = folder / PROJECT_FILE
+    insert(
+        db,
+        "input_files",
+        [("settings", PROJECT_FILE, None, scan(project).sha256, None)] if project.is_file() else [],
+    )
+    _store_files(staged, {name: files[name] for name in staged.sheets})
+
+
+def load_trees(
+    db: Db, source: Path | pandas.DataFrame, findings: Findings, settings: SheetSettings | None = None
+) -> None:
+    """Store one sheet of trees that are only to be weighed: a species and a diameter are enough."""
+    staged = Staged(db, settings or SheetSettings(), findings, is_project=False)
+    opened = as_source(source)
+    db.execute(script(__file__, "schema"))
+    with staging(db):
+        if _stage(staged, opened, LOOSE_TREES):
+            _store_inventory(staged, (), (), keep_markers=not isinstance(opened, File))
+        findings.stop_on_errors()
+    _store_files(staged, {"trees": opened})
+
+
+def _stage(staged: Staged, source: File | pandas.DataFrame, table: Table) -> bool:
+    """Whether the sheet could be opened. If not, the other sheets are still worth checking."""
+    sheets = staged.settings.sheets
+    reserved = RESERVED if table in (*_OWN_TABLES, LOOSE_TREES) else frozenset({"campaign", "stand", "plot"})
+    options = Options(
+        sheets.decimal, sheets.date_order, sheets.encoding, tuple(sheets.extra_columns), reserved
+    )
+    mapping = staged.settings.columns.get(table.name, {})
+    try:
+        staged.sheets[table.name] = stage(staged.db, source, table, staged.findings, mapping, options)
+    except InputError as error:
+        staged.findings.extend(error.findings)
+    return table.name in staged.sheets
+
+
+def _check_mappings(staged: Staged, declared: Collection[str]) -> None:
+    for name in staged.settings.columns:
+        if name not in declared:
+            message = f"is not a table.{suggestion(name, declared)}"
+            staged.findings.error("unknown_setting", message, file=PROJECT_FILE, field=f"columns.{name}")
+
+
+def _set_aside_blank(staged: Staged, optional: Collection[str]) -> None:
+    """A field workbook has a sheet for every pool. One with only its header is as good as absent."""
+    for name in optional:
+        if name in staged.sheets and not staged.sheets[name].rows:
+            staged.findings.note(
+                "empty_table", "has no rows, and was not used.", file=staged.sheets.pop(name).file
+            )
+
+
+def _store_inventory(
+    staged: Staged, unreadable: Collection[str], pools: Collection[str], *, keep_markers: bool = False
+) -> bool:
+    """Store stands, plots, species and trees, as far as the sheets allow. Returns whether there are visits."""
+    plots, trees = staged.sheets.get("plots"), staged.sheets.get("trees")
+    if trees:
+        read_tree_rows(staged, trees)
+        summarise_labels(staged, trees, trees.extras if staged.is_project and not plots else ())
+    source = plots or trees
+    if (
+        source is None
+        or not source.is_complete
+        or {"plots", "stands"} & set(unreadable)
+        or not _has_rows(staged)
+    ):
+        if source is None and not unreadable:
+            message = "is missing. A project needs a trees or a plots table, as .csv, .xlsx or .parquet."
+            staged.findings.error("missing_file", message, file="trees.csv")
+        return False
+    links, extras = (
+        (visits_from_plots(staged, plots), plots.extras) if plots else visits_from_trees(staged, source)
+    )
+    complete_areas(staged, source)
+    store_stands(staged, source)
+    store_plots(staged, source, extras, pools)
+    if trees and links:
+        store_species(staged, keep_markers=keep_markers)
+        store_trees(staged, trees, links, keep_markers=keep_markers)
+        if staged.is_project:
+            check_sampling(staged, trees, source)
+            flag_treeless_campaigns(staged, trees)
+    return True
+
+
+def _has_rows(staged: Staged) -> bool:
+    needed = ["stands", "plots" if "plots" in staged.sheets else "trees"]
+    sheets = [staged.sheets[name] for name in needed if name in staged.sheets]
+    empty = [sheet for sheet in sheets if not sheet.rows and sheet.file != "DataFrame"]
+    for sheet in empty:
+        staged.findings.error("empty_table", "has a header but no rows. Fill it in.", file=sheet.file)
+    return not empty
+
+
+def _store_files(staged: Staged, sources: dict[str, File | pandas.DataFrame]) -> None:
+    rows = []
+    for name, source in sources.items():
+        sheet = staged.sheets[name]
+        file, sha256 = (
+            (source.label, source.scanned.result().sha256) if isinstance(source, File) else (sheet.file, None)
+        )
+        rows.append((name, file, sheet.sheet, sha256, sheet.rows))
+    insert(staged.db, "input_files", rows)

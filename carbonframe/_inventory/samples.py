@@ -1,0 +1,28 @@
+"""The tables that pools and other stages declare, stored as input_<name>."""
+
+from __future__ import annotations
+
+from carbonframe._core.sql import ident
+from carbonframe._core.tables import Table
+from carbonframe._inventory.links import link
+from carbonframe._inventory.staged import KEYS, Staged, listed, same_labels
+from carbonframe._read.table import SQL_TYPES
+
+
+def create_table(staged: Staged, table: Table) -> None:
+    columns = ["source_row INTEGER", *["visit_id INTEGER"] * table.per_plot]
+    columns += [f"{ident(column.name)} {SQL_TYPES[column.type]}" for column in table.columns]
+    staged.db.execute(f"CREATE TABLE {ident('input_' + table.name)} ({', '.join(columns)})")
+
+
+def store_samples(staged: Staged, table: Table) -> None:
+    sheet, name = staged.sheets[table.name], ident("input_" + table.name)
+    staged.add_columns(name, sheet.relation, sheet.extras)
+    columns = listed("r", [*(column.name for column in table.columns), *sheet.extras])
+    rows = f"SELECT r.source_row {columns} FROM {sheet.relation} AS r"
+    if table.per_plot:
+        links = link(staged, sheet, f"(SELECT DISTINCT {', '.join(KEYS)} FROM {sheet.relation})")
+        rows = f"""SELECT r.source_row, i.visit_id {columns} FROM {sheet.relation} AS r
+                   JOIN {links} AS k ON {same_labels(sheet, "r", "k")}
+                   JOIN _stage_visit_ids AS i ON i._visit = k._visit"""
+    staged.db.execute(f"INSERT INTO {name} {rows} ORDER BY r.source_row")
