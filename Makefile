@@ -15,6 +15,7 @@ test: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/carbonframe catalog lint
 	$(BIN)/pytest -n 2
 
 bench: .venv/installed-dev

@@ -175,8 +175,11 @@ def _tolerance(value: float) -> float:
 
 
 def _semidefinite(matrix: list[list[float]]) -> bool:
-    import numpy as np
-
-    variances = np.diag(matrix)
-    scale = np.sqrt(np.where(variances > 0, variances, 1))
-    return bool((variances >= 0).all() and np.linalg.eigvalsh(matrix / np.outer(scale, scale)).min() > -1e-4)
+    """By elimination, with slack for rounded digits. Importing NumPy for it would slow a search."""
+    rows = [[v * (1.0001 if i == j else 1) for j, v in enumerate(row)] for i, row in enumerate(matrix)]
+    while rows:
+        (pivot, *first), *rest = rows
+        if pivot < 0 or (pivot == 0 and any(first)):
+            return False
+        rows = [[v - row[0] * f / (pivot or 1) for v, f in zip(row[1:], first, strict=True)] for row in rest]
+    return True

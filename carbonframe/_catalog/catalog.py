@@ -44,6 +44,17 @@ class Catalog:
     def broken(self) -> dict[str, str]:
         return {plugin.name: plugin.error for plugin in self.plugins() if plugin.error}
 
+    def problems(self, *, extras: bool = False) -> dict[str, str]:
+        """Why a plugin's studies cannot be used, by plugin. A missing extra counts only with `extras`."""
+        found = {plugin.name: plugin.error for plugin in self.registry.plugins if plugin.error}
+        for study in self.all_studies():
+            try:
+                self._loaded(study.id)
+            except InputError as error:
+                if extras or error.findings[0].code != "missing_extra":
+                    found.setdefault(study.plugin, str(error.findings[0]))
+        return found
+
     def register(self, module: object, name: str) -> None:
         """Add a part of the core that speaks through the hooks."""
         plugin = self.registry.add(Plugin(name, "built-in", __version__), lambda: module)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -59,7 +59,7 @@ def completed(equations: Mapping[str, Equation], foliage_in_aboveground: bool) -
     return ordered
 
 
-def _sum(component: str, parts: list[str]) -> Equation:
+def _sum(component: str, parts: Sequence[str]) -> Equation:
     formula = " + ".join(parts)
     return Equation(component, formula, in_our_units(formula, "tree"), {}, derived=True)
 

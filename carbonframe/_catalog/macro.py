@@ -36,7 +36,8 @@ def write_macro(db: Db, models: Iterable[Model]) -> None:
 
 def _forms(model: Model) -> dict[str, tuple[Expr, list[float]]]:
     """Each component over measurements alone, with its coefficients named by their place in a list."""
-    apart, values = {}, {}
+    apart = {}
+    values: dict[str, float] = {}
     for component, equation in model.equations.items():
         own = {name: f"{component}.{name}" for name in equation.coefficients}
         values |= {own[name]: value for name, value in equation.coefficients.items()}

@@ -114,7 +114,7 @@ class Taxon:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A model that fits a taxon. The first whose condition holds, and whose inputs the tree has, weighs it."""
+    """A model that fits a taxon. The first whose condition holds and whose inputs a tree has weighs it."""
 
     model: Model
     entry: str

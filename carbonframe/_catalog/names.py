@@ -30,6 +30,8 @@ _RUNS = re.compile(r"[^\W\d_]+|\d+")
 @lru_cache(maxsize=65536)
 def key(name: str) -> str:
     """What spellings of one name share: no case, accents, spacing, punctuation or leading zeros."""
+    if name.isascii() and name.isalpha():
+        return name.lower()
     if not name.isascii():
         name = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     runs = _RUNS.findall(name.replace("×", " x ").casefold())
@@ -110,6 +112,6 @@ def says_nothing(word: str) -> bool:
 
 
 def ecodivision_of(code: str) -> str | None:
-    """The division of one of Bailey's divisions, provinces or sections: M210 for M211A. None if it is none."""
+    """The division in one of Bailey's codes: M210 for the section M211A. None if it is no such code."""
     match = re.fullmatch(r"(M?[1-4][1-6])\d(\.0|[A-Z]{0,2})", code.strip().upper())
     return f"{match[1]}0" if match else None

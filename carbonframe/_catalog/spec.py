@@ -23,7 +23,7 @@ def _as_table(key: str) -> BeforeValidator:
 class CaveatSpec(Section):
     text: str = Field(min_length=1, description="Say what a user of the model must know.")
     headline: StrictBool = False
-    acknowledges: list[str] = []
+    acknowledges: list[str] = Field([])
 
 
 Caveats = list[Annotated[CaveatSpec, _as_table("text")]]
@@ -57,7 +57,7 @@ class ModelSpec(Section):
     taxa: list[Annotated[str, Field(pattern=r"\S")]] = Field(
         min_length=1, description='List clones, species, genera or groups: taxa = ["Genus species"].'
     )
-    excludes: list[str] = []
+    excludes: list[str] = Field([])
     level: Literal["tree", "stand"] = "tree"
     default: StrictBool = True
     when: str | None = None
@@ -67,15 +67,15 @@ class ModelSpec(Section):
     )
     carbon_fraction: Annotated[dict[str, Fraction], _as_table("all")] = Field({}, description=_FRACTION)
     carbon_fraction_se: Number | None = Field(None, ge=0, le=0.1, description=_FRACTION)
-    carbon_by_taxon: dict[str, Annotated[TaxonCarbonSpec, _as_table("fraction")]] = {}
+    carbon_by_taxon: dict[str, Annotated[TaxonCarbonSpec, _as_table("fraction")]] = Field({})
     sample_size: int | None = Field(None, gt=0, lt=2**31)
     region: str | None = None
     foliage_in_aboveground: StrictBool = True
-    caveats: Caveats = []
+    caveats: Caveats = Field([])
     equations: dict[str, Annotated[EquationSpec, _as_table("formula")]] = Field(
         min_length=1, description="Add a [model.equations] section."
     )
-    check: list[dict[str, Number]] = []
+    check: list[dict[str, Number]] = Field([])
 
 
 class TaxonSpec(Section):
@@ -83,9 +83,9 @@ class TaxonSpec(Section):
     parent: str | None = None
     family: str | None = None
     wood: Literal["hardwood", "softwood"] | None = None
-    common_names: list[str] = []
-    synonyms: list[str] = []
-    codes: list[str] = []
+    common_names: list[str] = Field([])
+    synonyms: list[str] = Field([])
+    codes: list[str] = Field([])
     wood_density: Number | None = None
     wood_density_sd: Number | None = None
 
@@ -102,15 +102,15 @@ class StudySpec(Section):
     citation: str = Field(min_length=1, description="Give the author, title, journal and year.")
     doi: str | None = None
     version: str | None = None
-    caveats: Caveats = []
-    taxa_tables: list[str] = []
+    caveats: Caveats = Field([])
+    taxa_tables: list[str] = Field([])
 
 
 class PluginSpec(Section):
     """Models are validated one by one, once `defaults` and their tables are merged in."""
 
     study: StudySpec = Field(description="Add a [study] section with an id and a citation.")
-    defaults: dict[str, Any] = {}
+    defaults: dict[str, Any] = Field({})
     model: list[dict[str, Any]] = Field([], description="Start each model with [[model]].")
-    taxon: list[TaxonSpec] = []
-    rate: list[RateSpec] = []
+    taxon: list[TaxonSpec] = Field([])
+    rate: list[RateSpec] = Field([])

@@ -131,7 +131,7 @@ class Taxonomy:
             # A genus of one known species often serves as that species' common name.
             if row is None or (on_sheet and list(self._by_genus.get(row.taxon, {})) == [meaning]):
                 name = self.rows[meaning].taxon
-                return self.taxon(name, f"read as {name}, by its {kind}")
+                return self.taxon(name, f"matched by its {kind}")
         return self.taxon(row.taxon) if row else None
 
     def _clone(self, text: str) -> Taxon | None:
@@ -143,7 +143,7 @@ class Taxonomy:
                 part, after = " ".join(words[start : start + size]), words[start + size : start + size + 1]
                 found = None if "".join(after).isdigit() else self._exact(part)
                 if found and found.rank == "clone" and (named is None or named.genus in (None, found.genus)):
-                    return replace(found, remark=f"read as the clone {found.name}")
+                    return replace(found, remark="matched by the clone's name")
         return None
 
     def _rearranged(self, text: str) -> Taxon | None:
@@ -160,7 +160,7 @@ class Taxonomy:
                 and inner.rank == "species"
                 and (outer is None or outer.name in (inner.name, inner.genus))
             ):
-                return replace(inner, remark=f"read as {inner.name}")
+                return replace(inner, remark="matched by the name in brackets")
             if outer and outer.remark and inner is None:
                 return outer
         return None
@@ -177,9 +177,11 @@ class Taxonomy:
         if found.near_miss:
             remark = f'not a known name; did you mean "{found.near_miss}"?'
         elif parsed.doubt:
-            remark = f'read as {found.name}, though the sheet is unsure ("{parsed.doubt}")'
+            remark = f'the sheet is unsure of it ("{parsed.doubt}")'
         else:
-            remark = f"read as {found.name}" if key(found.name) != key(text) else ""
+            remark = found.remark or (
+                "the other words were set aside" if key(found.name) != key(text) else ""
+            )
         return replace(found, remark=remark or None)
 
     def _below_known(self, parsed: Scientific) -> Taxon | None:

@@ -18,10 +18,17 @@ _FORMS = {
     4: "a@ * dbh_in^b@ * height_ft^c@ * exp(-b1@ * dbh_in)",
     5: "a@ * dbh_in^b@ * height_ft^c@ * wdsg",
 }
+_COEFFICIENTS = {number: re.findall(r"(\w+)@", form) for number, form in _FORMS.items()}
 _TABLES = {"wood": "s1", "bark": "s6", "branch": "s7", "total": "s8", "foliage": "s9"}
 _WATER_LB_FT3 = 62.4
 _WOODLAND = "10"
 _NATURAL, _PLANTED = "0", "1"
+_USUAL_DENSITY = (0.3, 0.8)
+_EXTREME = {
+    "text": "The group's equation is scaled in proportion to an unusually light or heavy wood, which sets"
+    " it far from general equations for the same trees.",
+    "acknowledges": ["cylinder", "outlier"],
+}
 
 
 def models() -> Iterator[Section]:
@@ -39,7 +46,8 @@ def models() -> Iterator[Section]:
         else:
             shared[row["JENKINS_SPGRPCD"], float(row["WOOD_SPGR_GREENVOL_DRYWT"])].append(code)
     for (group, density), codes in sorted(shared.items()):
-        yield _model(f"group{group}-sg{density:g}", codes, _equations(codes[0], "", _NATURAL))
+        model = _model(f"group{group}-sg{density:g}", codes, _equations(codes[0], "", _NATURAL))
+        yield model if _USUAL_DENSITY[0] <= density <= _USUAL_DENSITY[1] else model | {"caveats": [_EXTREME]}
 
 
 def _species_models(code: int, divisions: list[str]) -> Iterator[Section]:
@@ -96,8 +104,8 @@ def _term(code: int, division: str, origin: str, part: str) -> tuple[str, dict[s
         row = lookup_spcd_coefs(TABLES[f"{table}a"], code, division, origin)
     except KeyError:
         row = TABLES[f"{table}b"][int(REF_SPECIES[code]["JENKINS_SPGRPCD"])]
-    form, suffix = _FORMS[row["model"]], "" if part in ("total", "foliage") else f"_{part}"
-    return form.replace("@", suffix), {name + suffix: row[name] for name in re.findall(r"(\w+)@", form)}
+    form, suffix = row["model"], "" if part in ("total", "foliage") else f"_{part}"
+    return _FORMS[form].replace("@", suffix), {name + suffix: row[name] for name in _COEFFICIENTS[form]}
 
 
 def _names(code: int) -> list[str]:
@@ -127,7 +135,7 @@ def _codes() -> dict[str, list[int]]:
 @cache
 def _woodland() -> dict[str, list[str]]:
     """By genus."""
-    species = defaultdict(list)
+    species: dict[str, list[str]] = defaultdict(list)
     for code, row in REF_SPECIES.items():
         if row["JENKINS_SPGRPCD"] == _WOODLAND:
             species[row["GENUS"]] += _names(code)

@@ -1,0 +1,1 @@
+"""Making and checking plugins: lint, import, new-plugin, and how a model is shown."""
