@@ -27,10 +27,10 @@ def _codes(meanings: Mapping[str, str]) -> dict[str, str]:
 STATUS = _codes(
     {
         "live": "live, alive, living, l, a, v, vivant, vivo, viva, lebend, healthy, ingrowth, recruit",
-        "dead": "dead, d, snag, standing dead, dead standing, standing_dead, mort, muerto, muerta, morto, morta,"
-        " tot, chicot",
-        "missing": "missing, cut, felled, harvested, removed, gone, not found, absent, manquant, coupe, disparu,"
-        " cortado, ausente, faltante, falha, fehlt, " + ", ".join(NO_TREE),
+        "dead": "dead, d, snag, standing dead, dead standing, standing_dead, mort, muerto,"
+        " muerta, morto, morta, tot, chicot",
+        "missing": "missing, cut, felled, harvested, removed, gone, not found, absent, manquant,"
+        " coupe, disparu, cortado, ausente, faltante, falha, fehlt, " + ", ".join(NO_TREE),
     }
 )
 # FIA's 0 is a tree that is no longer in the sample, and its 3 one that was cut.
@@ -65,10 +65,10 @@ def status_codes(staged: Staged, trees: ReadResult) -> Codes:
     return codes
 
 
-def decoded(staged: Staged, trees: ReadResult, column: str, codes: Codes) -> str:
-    """SQL for what a column's cells mean; NULL for one that is empty or unknown. Each spelling is read once."""
+def decoded(staged: Staged, trees: ReadResult, column: str, codes: Codes, kind: str = "VARCHAR") -> str:
+    """SQL for what a column's cells mean; NULL if empty or unknown. Each spelling is read once."""
     if column not in trees.filled:
-        return "NULL::VARCHAR"
+        return f"NULL::{kind}"
     known = ", ".join(map(literal, codes))
     spellings = staged.db.execute(
         f"""SELECT written, if(folded IN ({known}), folded, strip_accents(folded)) AS code
@@ -76,5 +76,7 @@ def decoded(staged: Staged, trees: ReadResult, column: str, codes: Codes) -> str
                   FROM (SELECT DISTINCT {column} AS written FROM {trees.relation}))
             WHERE code IN ({known}) ORDER BY ALL"""
     ).fetchall()
-    cases = " ".join(f"WHEN {literal(written)} THEN {literal(codes[code])}" for written, code in spellings)
-    return f"CASE {column} {cases} END" if cases else "NULL::VARCHAR"
+    cases = " ".join(
+        f"WHEN {literal(written)} THEN {literal(codes[code])}::{kind}" for written, code in spellings
+    )
+    return f"CASE {column} {cases} END" if cases else f"NULL::{kind}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from carbonframe._core.findings import Findings, InputError
@@ -53,14 +54,15 @@ def _candidates(folder: Path, names: Collection[str], findings: Findings) -> Ite
 
 
 def _sheets(path: Path, findings: Findings) -> list[str]:
-    with path.open("rb") as file:
-        if file.read(2) not in (b"PK", b"\xd0\xcf"):
-            return []
+    """A workbook that cannot be opened may have nothing to do with the tables, so it does not stop a run."""
     try:
-        return sheet_names(path, path.name)
+        with path.open("rb") as file:
+            return sheet_names(path, path.name) if file.read(2) in (b"PK", b"\xd0\xcf") else []
     except InputError as error:
-        findings.extend(error.findings)
-        return []
+        findings.extend(replace(finding, severity="warning") for finding in error.findings)
+    except OSError as error:
+        findings.warning("unreadable_file", f"cannot be read ({error.strerror}).", file=path.name)
+    return []
 
 
 def _flag_lookalike(title: str, file: File, names: Collection[str], findings: Findings) -> None:

@@ -8,7 +8,7 @@ from carbonframe._read import ReadResult
 
 
 def link(staged: Staged, sheet: ReadResult, labels: str) -> str:
-    """A table of the sheet's distinct `labels` with their `visit` of _stage_visits. Reports rows with none."""
+    """A table of the sheet's distinct `labels` with their visits. Reports the rows that have none."""
     db, links = staged.db, f"{sheet.relation}_links"
     keys = [key for key in KEYS if key in sheet.filled]
     if "campaign" in keys and _names_the_only_campaign(staged, labels):
@@ -16,7 +16,8 @@ def link(staged: Staged, sheet: ReadResult, labels: str) -> str:
     same = " AND ".join(f"v._{key}_key = {fold(f'k.{key}')}" for key in keys) or "false"
     db.execute(
         f"""CREATE TEMP TABLE {links} AS
-            SELECT k.campaign, k.stand, k.plot, count(v._visit) AS visits, if(visits = 1, min(v._visit), NULL) AS _visit
+            SELECT k.campaign, k.stand, k.plot, count(v._visit) AS visits,
+                   if(visits = 1, min(v._visit), NULL) AS _visit
             FROM {labels} AS k LEFT JOIN _stage_visits AS v ON {same}
             GROUP BY k.campaign, k.stand, k.plot"""
     )

@@ -37,7 +37,8 @@ diagnosed AS (
             ['unknown_campaign', 'campaign', format('"{}" is not a campaign of {}, which has: {}.',
                 left(u.campaign, 60), ${plots}, left(campaign_names, 200))]
         WHEN NOT list_contains(all_stands, u._stand_key) OR NOT list_contains(p.stands, u._stand_key) THEN
-            ['unknown_stand', 'stand', format('{} has plot "{}" in stand "{}", not in "{}". Correct one of them.',
+            ['unknown_stand', 'stand', format('{} has plot "{}" in stand "{}", '
+                || 'not in "{}". Correct one of them.',
                 ${plots}, u.plot, p.a_stand, left(u.stand, 60))]
         WHEN u._campaign_key IS NOT NULL THEN
             ['unknown_plot', 'plot', format('{} has no visit to plot "{}"{} in campaign "{}". '

@@ -18,14 +18,23 @@ from carbonframe._inventory.sampling import check_sampling
 from carbonframe._inventory.settings import Settings
 from carbonframe._inventory.sheet_settings import SheetSettings
 from carbonframe._inventory.species import store_species
-from carbonframe._inventory.staged import Staged
+from carbonframe._inventory.staged import KEYS, Staged
 from carbonframe._inventory.stands import store_stands
-from carbonframe._inventory.tables import LOOSE_TREES, PLOTS, POOLS, RESERVED, SPECIES, STANDS, TREES
+from carbonframe._inventory.tables import (
+    LOOSE_TREES,
+    PLOTS,
+    POOLS,
+    RESERVED,
+    SPECIES,
+    STANDS,
+    TREES,
+    UNPLACED_TREES,
+)
 from carbonframe._inventory.tree_rows import read_tree_rows
 from carbonframe._inventory.trees import flag_treeless_campaigns, store_trees
 from carbonframe._inventory.visits import visits_from_plots, visits_from_trees
 from carbonframe._read.options import Options
-from carbonframe._read.scan import scan
+from carbonframe._read.scan import checksum
 from carbonframe._read.source import File
 from carbonframe._read.table import as_source, stage, staging
 
@@ -44,10 +53,12 @@ def load_project(
     staged = Staged(db, settings, findings)
     files = find_tables(folder, declared, findings)
     _check_mappings(staged, declared)
-    db.execute(script(__file__, "schema"))
+    create_schema(db)
     for table in others:
         create_table(staged, table)
     with staging(db):
+        if settings.sheets.sampled_area_only and "plots" not in files:
+            declared["trees"] = UNPLACED_TREES
         unreadable = {name for name, file in files.items() if not _stage(staged, file, declared[name])}
         _set_aside_blank(staged, [SPECIES.name, *(table.name for table in others)])
         has_visits = _store_inventory(staged, unreadable, (*POOLS, *settings.pools))
@@ -56,12 +67,8 @@ def load_project(
             if sheet and sheet.is_complete and (has_visits or not table.per_plot):
                 store_samples(staged, table)
         findings.stop_on_errors()
-    project = folder / PROJECT_FILE
-    insert(
-        db,
-        "input_files",
-        [("settings", PROJECT_FILE, None, scan(project).sha256, None)] if project.is_file() else [],
-    )
+    if (folder / PROJECT_FILE).is_file():
+        insert(db, "input_files", [("settings", PROJECT_FILE, None, checksum(folder / PROJECT_FILE), None)])
     _store_files(staged, {name: files[name] for name in staged.sheets})
 
 
@@ -71,7 +78,7 @@ def load_trees(
     """Store one sheet of trees that are only to be weighed: a species and a diameter are enough."""
     staged = Staged(db, settings or SheetSettings(), findings, is_project=False)
     opened = as_source(source)
-    db.execute(script(__file__, "schema"))
+    create_schema(db)
     with staging(db):
         if _stage(staged, opened, LOOSE_TREES):
             _store_inventory(staged, (), (), keep_markers=not isinstance(opened, File))
@@ -79,10 +86,14 @@ def load_trees(
     _store_files(staged, {"trees": opened})
 
 
+def create_schema(db: Db) -> None:
+    db.execute(script(__file__, "schema"))
+
+
 def _stage(staged: Staged, source: File | pandas.DataFrame, table: Table) -> bool:
     """Whether the sheet could be opened. If not, the other sheets are still worth checking."""
     sheets = staged.settings.sheets
-    reserved = RESERVED if table in (*_OWN_TABLES, LOOSE_TREES) else frozenset({"campaign", "stand", "plot"})
+    reserved = RESERVED if table.name in (own.name for own in _OWN_TABLES) else frozenset(KEYS)
     options = Options(
         sheets.decimal, sheets.date_order, sheets.encoding, tuple(sheets.extra_columns), reserved
     )
@@ -113,7 +124,7 @@ def _set_aside_blank(staged: Staged, optional: Collection[str]) -> None:
 def _store_inventory(
     staged: Staged, unreadable: Collection[str], pools: Collection[str], *, keep_markers: bool = False
 ) -> bool:
-    """Store stands, plots, species and trees, as far as the sheets allow. Returns whether there are visits."""
+    """Store stands, plots, species and trees, as far as can be. Returns whether there are visits."""
     plots, trees = staged.sheets.get("plots"), staged.sheets.get("trees")
     if trees:
         read_tree_rows(staged, trees)
@@ -157,8 +168,8 @@ def _store_files(staged: Staged, sources: dict[str, File | pandas.DataFrame]) ->
     rows = []
     for name, source in sources.items():
         sheet = staged.sheets[name]
-        file, sha256 = (
-            (source.label, source.scanned.result().sha256) if isinstance(source, File) else (sheet.file, None)
-        )
+        file, sha256 = sheet.file, None
+        if isinstance(source, File) and source.sha256:
+            file, sha256 = source.label, source.sha256.result()
         rows.append((name, file, sheet.sheet, sha256, sheet.rows))
     insert(staged.db, "input_files", rows)

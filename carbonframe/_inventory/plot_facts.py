@@ -31,10 +31,11 @@ def summarise_labels(staged: Staged, trees: ReadResult, extras: tuple[str, ...])
         value = sources.get(name, ident(name))
         ranges += f", min({value}) AS {_low(name)}, max({value}) AS {_high(name)}"
     ranges += "".join(f", count({ident(name)}) AS {ident('count ' + name)}" for name in extras)
+    placed = "HAVING plot IS NOT NULL" if staged.is_project and "plot" in trees.filled else ""
     staged.db.execute(
         f"""CREATE TEMP TABLE _stage_labels AS
             SELECT campaign, stand, plot, min(source_row) AS source_row, count(*) AS rows {ranges}
-            FROM _stage_trees GROUP BY campaign, stand, plot"""
+            FROM _stage_trees GROUP BY campaign, stand, plot {placed}"""
     )
 
 
@@ -69,7 +70,9 @@ def check_facts(staged: Staged, trees: ReadResult, labels: str, visit: str) -> N
     checks = []
     for name in names:
         differ, fix = f"low_{name} < high_{name}", "A plot has one."
-        if name == "date":
+        if name in ("slope_deg", "min_dbh_cm", "stand_area_ha"):
+            differ += f" AND NOT isnan(high_{name})"
+        elif name == "date":
             differ = f"high_date - low_date > {_LONGEST_VISIT_DAYS}"
             fix = "Correct the date or, if the plot was measured twice, add a campaign column."
         message = says(f'plot "{{}}" has both {{}} and {{}}. {fix}', "plot", f"low_{name}", f"high_{name}")

@@ -20,7 +20,9 @@ def complete_areas(staged: Staged, plots: ReadResult) -> None:
         largest = scalar(staged.db, "SELECT max(area_m2) FROM _stage_visits")
         if largest and largest < _SMALLEST_PLOT_M2:
             stem = area.column.name.removesuffix("_m2")
-            message = f"is at most {largest:g}, too small for a plot in m². Name it {stem}_ha, {stem}_acre or {stem}_m2."
+            message = (
+                f"is at most {largest:g}, too small for m². Name it {stem}_ha, {stem}_acre or {stem}_m2."
+            )
             staged.findings.error("unit_contradicted", message, file=plots.file, field=area.header)
     if area_m2 := staged.settings.sheets.plot_area_m2:
         count = scalar(
@@ -42,8 +44,8 @@ def store_plots(staged: Staged, plots: ReadResult, extras: Sequence[str], pools:
 
 def _check_campaigns(staged: Staged, plots: ReadResult) -> None:
     campaigns = staged.db.execute(
-        """SELECT campaign, day, day - lag(day) OVER (ORDER BY position), lag(campaign) OVER (ORDER BY position),
-                  count(*) - count(date), count(date)
+        """SELECT campaign, day, day - lag(day) OVER (ORDER BY position),
+                  lag(campaign) OVER (ORDER BY position), count(*) - count(date), count(date)
            FROM campaigns JOIN input_plots USING (campaign) GROUP BY campaign, position, day
            ORDER BY position LIMIT 1000"""
     ).fetchall()

@@ -14,37 +14,41 @@ _ROW_AREAS = {"plot_area_m2", "plot_radius_m"}
 # In these expressions `t` is a row of _stage_trees, and `v` its visit.
 _IS_OWN_AREA = "abs(t._area_m2 / v.area_m2 - 1) > 0.001"
 _HAS_MASS = "(status = 'live' OR (status = 'dead' AND coalesce(dbh_cm, dsh_cm) IS NOT NULL))"
-_TREES = "(SELECT t.*, p.plot, p.area_m2, p.campaign, p.stand, p.pools FROM {} AS t JOIN input_plots AS p USING (visit_id))"
-_OWN = "source_row, visit_id, status, dbh_cm, dsh_cm, expansion_per_ha, sample_area_m2"
-_JOINED = _TREES.format(f"(SELECT {_OWN} FROM input_trees)")
+_JOINED = """(SELECT t.source_row, visit_id, t.status, t.dbh_cm, t.dsh_cm, t.expansion_per_ha,
+                     t.sample_area_m2, p.plot, p.area_m2, p.campaign, p.stand, p.pools
+              FROM input_trees AS t JOIN input_plots AS p USING (visit_id))"""
 
 
 def sample_area(staged: Staged, trees: ReadResult) -> str:
     """SQL for a tree's sample_area_m2: NULL where its expansion or its plot's area holds."""
     cases = [f"WHEN {_IS_OWN_AREA} THEN t._area_m2"] if trees.filled & _ROW_AREAS else []
-    for nest in staged.settings.sampling.rules:
-        # A prism counts a tree of basal area g (m²) within g / BAF hectares.
-        area = (
-            f"pi() * t._dbh_cm ^ 2 / 4 / {literal(nest.baf_m2_ha)}"
-            if nest.baf_m2_ha
-            else literal(nest.size_m2)
-        )
-        cases.append(f"WHEN {_covers(nest, 't._dbh_cm', 'v.visit_campaign', 'v.visit_stand')} THEN {area}")
+    rules = staged.settings.sampling.rules
+    for nest in rules:
+        area = literal(nest.size_m2)
+        if nest.baf_m2_ha:
+            # A prism counts a tree of basal area g (m²) within g / BAF hectares.
+            area = f"pi() * t._dbh_cm ^ 2 / 4 / {literal(nest.baf_m2_ha)}"
+        applies = _applies(nest, rules, "v.visit_stand", "v.visit_campaign")
+        cases.append(f"WHEN {applies} AND {_takes(nest, 't._dbh_cm')} THEN {area}")
     return f"CASE WHEN t.expansion_per_ha IS NOT NULL THEN NULL {' '.join(cases)} END" if cases else "NULL"
 
 
-def _covers(nest: Nest, dbh: str, campaign: str, stand: str) -> str:
+def _takes(nest: Nest, dbh: str) -> str:
     """A seedling without a DBH belongs to a nest that starts at 0, and never to a prism."""
     dbh = dbh if nest.baf_m2_ha else f"coalesce({dbh}, 0)"
-    limits = f"{dbh} >= {literal(nest.min_dbh_cm)}"
-    if nest.max_dbh_cm:
-        limits += f" AND {dbh} < {literal(nest.max_dbh_cm)}"
-    return f"({limits} AND {_applies(nest, campaign, stand)})"
+    below = f" AND {dbh} < {literal(nest.max_dbh_cm)}" if nest.max_dbh_cm else ""
+    return f"{dbh} >= {literal(nest.min_dbh_cm)}{below}"
 
 
-def _applies(nest: Nest, campaign: str = "campaign", stand: str = "stand") -> str:
-    labels = ((campaign, nest.campaign), (stand, nest.stand))
-    return " AND ".join(f"lower({c}) = lower({literal(own.strip())})" for c, own in labels if own) or "true"
+def _applies(nest: Nest, rules: list[Nest], stand: str = "stand", campaign: str = "campaign") -> str:
+    """A visit follows one set of nests: its stand's if there is one, else its campaign's, else the rest."""
+    cases = []
+    for scope in sorted({rule.scope for rule in rules}, key=lambda s: (not s[0], not s[1], s)):
+        tests = [
+            f"lower({c}) = {literal(own)}" for c, own in zip((stand, campaign), scope, strict=True) if own
+        ]
+        cases.append(f"WHEN {' AND '.join(tests) or 'true'} THEN {scope == nest.scope}")
+    return f"CASE {' '.join(cases)} ELSE false END"
 
 
 def check_sampling(staged: Staged, trees: ReadResult, plots: ReadResult) -> None:
@@ -100,13 +104,14 @@ def _rule_checks(staged: Staged, trees: ReadResult) -> list[RowCheck]:
     if not rules:
         return []
     _check_rule_labels(staged, rules)
-    smallest = ", ".join(f"if({_applies(nest)}, {literal(nest.min_dbh_cm)}, NULL)" for nest in rules)
+    smallest = ", ".join(f"if({_applies(nest, rules)}, {literal(nest.min_dbh_cm)}, NULL)" for nest in rules)
     staged.db.execute(
         f"UPDATE input_plots SET min_dbh_cm = nullif(least({smallest}), 0) WHERE min_dbh_cm IS NULL"
     )
-    ruled = " OR ".join(f"({_applies(nest)})" for nest in rules)
-    covered = " OR ".join(_covers(nest, "dbh_cm", "campaign", "stand") for nest in rules)
-    uncovered = f"expansion_per_ha IS NULL AND sample_area_m2 IS NULL AND {_HAS_MASS} AND ({ruled}) AND ({covered}) IS NOT TRUE"
+    ruled = " OR ".join(f"({_applies(nest, rules)})" for nest in rules)
+    covered = " OR ".join(f"{_applies(nest, rules)} AND {_takes(nest, 'dbh_cm')}" for nest in rules)
+    unplaced = f"expansion_per_ha IS NULL AND sample_area_m2 IS NULL AND {_HAS_MASS}"
+    uncovered = f"{unplaced} AND ({ruled}) AND ({covered}) IS NOT TRUE"
     outside = says(
         "no nest under [sampling] in project.toml takes a tree of {} cm. Correct the diameter or the limits.",
         figure("coalesce(dbh_cm, 0)"),
@@ -140,13 +145,15 @@ def _check_rule_labels(staged: Staged, rules: list[Nest]) -> None:
 def _check_row_areas(staged: Staged, trees: ReadResult) -> None:
     """Areas that vary within a plot are nests only if the larger trees have the larger area."""
     rows = f"""(SELECT *, coalesce(sample_area_m2, area_m2) AS own_m2,
-                       min(dbh_cm) OVER (PARTITION BY visit_id, status ORDER BY coalesce(sample_area_m2, area_m2)
-                                         GROUPS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING) AS smallest_outside
+                       min(dbh_cm) OVER (
+                           PARTITION BY visit_id, status ORDER BY coalesce(sample_area_m2, area_m2)
+                           GROUPS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING) AS smallest_outside
                 FROM {_JOINED} WHERE expansion_per_ha IS NULL AND {_HAS_MASS}
                  AND visit_id IN (SELECT visit_id FROM input_trees WHERE sample_area_m2 IS NOT NULL))"""
     field = trees.header(min(trees.filled & _ROW_AREAS))
     slip = says(
-        'a tree of {} cm has {} m², but a smaller one of plot "{}" has more. These are not nests: correct the area.',
+        'a tree of {} cm has {} m², but a smaller one of plot "{}" has more. These are not'
+        " nests: correct the area.",
         *(figure("dbh_cm"), figure("own_m2"), "plot"),
     )
     nested = says(

@@ -36,8 +36,12 @@ class Sheets(Measured):
     date_order: Literal["day-first", "month-first"] | None = None
     encoding: str | None = None
     extra_columns: list[str] = Field(default_factory=list)
-    plot_area_m2: float | None = Field(None, gt=0, description="The area of every plot that states none.")
-    stand_area_ha: Annotated[float, Field(gt=0)] | None = Field(None, description="The area of a lone stand.")
+    plot_area_m2: float | None = Field(
+        default=None, gt=0, description="The area of every plot that states none."
+    )
+    stand_area_ha: Annotated[float, Field(gt=0)] | None = Field(
+        default=None, description="The area of a lone stand."
+    )
     sampled_area_only: bool = False
 
     @field_validator("encoding")
@@ -66,13 +70,18 @@ class StatusCodes(Section):
 class Nest(Measured):
     """Where the trees of a range of diameters were counted. With no size, on the whole plot."""
 
-    min_dbh_cm: float = Field(0, ge=0)
-    max_dbh_cm: float | None = Field(None, gt=0)
-    area_m2: float | None = Field(None, gt=0)
-    radius_m: float | None = Field(None, gt=0)
-    baf_m2_ha: float | None = Field(None, gt=0, le=25)
+    min_dbh_cm: float = Field(default=0, ge=0)
+    max_dbh_cm: float | None = Field(default=None, gt=0)
+    area_m2: float | None = Field(default=None, gt=0)
+    radius_m: float | None = Field(default=None, gt=0)
+    baf_m2_ha: float | None = Field(default=None, gt=0, le=25)
     campaign: str | None = None
     stand: str | None = None
+
+    @property
+    def scope(self) -> tuple[str, str]:
+        """The stand and the campaign that it is for; empty for any."""
+        return (self.stand or "").strip().lower(), (self.campaign or "").strip().lower()
 
     @property
     def size_m2(self) -> float | None:
@@ -90,22 +99,30 @@ class Nest(Measured):
 class Sampling(Measured):
     nest: list[Nest] = Field(default_factory=list)
     baf_m2_ha: float | None = Field(
-        None, gt=0, le=25, description="A basal area factor in ft²/acre is written baf_ft2_acre."
+        default=None, gt=0, le=25, description="A basal area factor in ft²/acre is written baf_ft2_acre."
     )
 
     @property
     def rules(self) -> list[Nest]:
-        """In the order they are tried: a campaign's or stand's own first, then from large trees to small."""
-        nests = sorted(self.nest, key=lambda n: (n.stand is None, n.campaign is None, -n.min_dbh_cm))
-        return [*nests, Nest.model_validate({"baf_m2_ha": self.baf_m2_ha})] if self.baf_m2_ha else nests
+        """The nests, each ending where the next begins unless it says otherwise; then the prism."""
+        rules = []
+        for nest in self.nest:
+            larger = [
+                n.min_dbh_cm for n in self.nest if n.scope == nest.scope and n.min_dbh_cm > nest.min_dbh_cm
+            ]
+            rules.append(nest.model_copy(update={"max_dbh_cm": nest.max_dbh_cm or min(larger, default=None)}))
+        if self.baf_m2_ha:
+            limits = [nest.max_dbh_cm or 0 for nest in rules if nest.scope == ("", "")]
+            rules.append(Nest(baf_m2_ha=self.baf_m2_ha, min_dbh_cm=max(limits, default=0)))
+        return rules
 
     @model_validator(mode="after")
     def _do_not_overlap(self) -> Self:
         for small, large in combinations(sorted(self.nest, key=lambda n: n.min_dbh_cm), 2):
             overlap = small.min_dbh_cm == large.min_dbh_cm or (small.max_dbh_cm or 0) > large.min_dbh_cm
-            if overlap and (small.campaign, small.stand) == (large.campaign, large.stand):
+            if overlap and small.scope == large.scope:
                 raise ValueError(f"has two nests for trees of {large.min_dbh_cm:g} cm. Correct their limits.")
-        if self.baf_m2_ha and self.nest and all(nest.max_dbh_cm is None for nest in self.nest):
+        if self.baf_m2_ha and any(n.scope == ("", "") and n.max_dbh_cm is None for n in self.rules[:-1]):
             raise ValueError("has nests that leave no tree for the prism. Give the largest a max_dbh_cm.")
         return self
 

@@ -31,7 +31,8 @@ def _from_table(staged: Staged, stands: ReadResult, plots: ReadResult) -> None:
     staged.add_columns("input_stands", stands.relation, stands.extras)
     staged.db.execute(
         f"""INSERT INTO input_stands
-            SELECT {tidy("s.stand")}, s.area_ha, coalesce(s.planted, p.planted), s.source_row {listed("s", stands.extras)}
+            SELECT {tidy("s.stand")}, s.area_ha, coalesce(s.planted, p.planted), s.source_row
+                   {listed("s", stands.extras)}
             FROM {stands.relation} AS s LEFT JOIN {_OF_PLOTS} AS p ON p._stand_key = {fold("s.stand")}
             WHERE s.stand IS NOT NULL ORDER BY s.source_row"""
     )
@@ -85,7 +86,8 @@ def _check_known(staged: Staged, stands: ReadResult, plots: ReadResult) -> None:
 
 def _from_plots(staged: Staged, plots: ReadResult) -> None:
     staged.db.execute(
-        f"INSERT INTO input_stands SELECT stand, area_ha, planted, source_row FROM {_OF_PLOTS} ORDER BY source_row"
+        f"""INSERT INTO input_stands
+            SELECT stand, area_ha, planted, source_row FROM {_OF_PLOTS} ORDER BY source_row"""
     )
     if not staged.is_project:
         return
@@ -97,7 +99,7 @@ def _from_plots(staged: Staged, plots: ReadResult) -> None:
         'stand "{}" has planting dates from {} to {}. The first was used.', "stand", "planted", "last_planted"
     )
     checks = [
-        RowCheck("conflicting_values", "largest_ha > area_ha", conflict, field),
+        RowCheck("conflicting_values", "largest_ha > area_ha AND NOT isnan(largest_ha)", conflict, field),
         RowCheck("planting_dates", "last_planted > planted", dates, plots.header("planted"), "warning"),
     ]
     if "stand_area_ha" in plots.filled or scalar(staged.db, "SELECT count(area_ha) FROM input_stands"):
@@ -117,24 +119,31 @@ def _areas_from_settings(staged: Staged, plots: ReadResult) -> None:
     elif sheets.stand_area_ha:
         db.execute(f"UPDATE input_stands SET area_ha = {literal(sheets.stand_area_ha)}")
     elif sheets.sampled_area_only:
-        db.execute(
-            """UPDATE input_stands SET area_ha = (
-                   SELECT max(ha) FROM (SELECT _stand_key, sum(coalesce(area_m2, 1e4)) / 1e4 AS ha
-                                        FROM _stage_visits GROUP BY _stand_key, _campaign_key)
-                   WHERE _stand_key = lower(stand))"""
-        )
-        message = (
-            "no stand has an area, so the totals are for the plots' own ground only (1 ha for a plot with no"
-            " area), and stands weigh by their plots. For the project's totals, give the areas in stands.csv."
-        )
-        staged.findings.warning(
-            "no_stand_areas", message, file=PROJECT_FILE, field="sheets.sampled_area_only"
-        )
+        _sampled_areas(staged, plots)
     else:
         message = (
             f"is missing. Add it, with the columns stand and area_ha, or add stand_area_ha to {plots.file}."
         )
         staged.findings.error("missing_file", message, file="stands.csv")
+
+
+def _sampled_areas(staged: Staged, plots: ReadResult) -> None:
+    """Let each stand be just its plots, so that its total is what was measured and no more."""
+    message = "no stand has an area, so totals are for the measured plots only, not for the project."
+    if not scalar(staged.db, "SELECT count(area_m2) FROM _stage_visits"):
+        staged.db.execute("UPDATE _stage_visits SET area_m2 = 1e4")
+        message += " No plot has an area either, so each stands in as 1 ha"
+        message += ", and trees with no expansion of their own give figures per plot, not per hectare."
+    staged.db.execute(
+        """UPDATE input_stands SET area_ha = (
+               SELECT max(ha) FROM (SELECT _stand_key, sum(area_m2) / 1e4 AS ha
+                                    FROM _stage_visits GROUP BY _stand_key, _campaign_key)
+               WHERE _stand_key = lower(stand))"""
+    )
+    message += " Give the areas, and delete this line."
+    staged.findings.warning("no_stand_areas", message, file=PROJECT_FILE, field="sheets.sampled_area_only")
+    lacking = says('stand "{}" has no plot with an area. Enter them.', "stand")
+    staged.check("input_stands", plots, [RowCheck("no_plot_area", "area_ha IS NULL", lacking)])
 
 
 def _flag_unused_settings(staged: Staged, source: ReadResult) -> None:
@@ -148,7 +157,8 @@ def _check_room(staged: Staged, source: ReadResult) -> None:
     sampled = """(SELECT s.source_row, s.stand, s.area_ha, max(v.ha) AS plots_ha FROM input_stands AS s
                   JOIN (SELECT _stand_key, sum(area_m2 * cos(radians(coalesce(slope_deg, 0)))) / 1e4 AS ha
                         FROM _stage_visits WHERE isfinite(area_m2 + coalesce(slope_deg, 0))
-                        GROUP BY _stand_key, _campaign_key) AS v ON v._stand_key = lower(s.stand) GROUP BY ALL)"""
+                        GROUP BY _stand_key, _campaign_key) AS v
+                    ON v._stand_key = lower(s.stand) GROUP BY ALL)"""
     message = says(
         'the plots of stand "{}" cover {} ha, but the stand has only {} ha. Check the units of both areas.',
         *("stand", figure("plots_ha"), figure("area_ha")),

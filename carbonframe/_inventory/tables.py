@@ -79,6 +79,9 @@ _BY_YEAR = (
 
 TREES = Table("trees", (_CAMPAIGN, _STAND, _PLOT, *_OF_A_TREE, *PLOT_FACTS), per_plot=False, by_year=_BY_YEAR)
 
+# A list of trees with no plots is one plot, in a project that asks only for what was measured.
+UNPLACED_TREES = replace(TREES, columns=tuple(replace(column, required=False) for column in TREES.columns))
+
 # Trees that are only to be weighed need no plot, and nothing is asked of their dates.
 LOOSE_TREES = replace(TREES, columns=(_CAMPAIGN, _STAND, Column("plot", "text"), *_OF_A_TREE, _ECODIVISION))
 

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 
 from carbonframe._core.sql import literal, script
 from carbonframe._inventory import codes
-from carbonframe._inventory.staged import Staged
+from carbonframe._inventory.staged import KEYS, Staged
 from carbonframe._read import ReadResult
 from carbonframe._read.rows import RowCheck, figure, says
 from carbonframe._read.table import report_missing
+from carbonframe._read.values import filled_in
 
 BREAST_HEIGHT_M = 1.3
+_STATUS = "ENUM('live', 'dead', 'missing')"
 _DIAMETERS = {"dbh_cm", "girth_cm", "dsh_cm"}
 
 
@@ -31,7 +33,8 @@ def read_tree_rows(staged: Staged, trees: ReadResult) -> None:
         "tree_rows",
         sheet=trees.relation,
         dbh_cm=f"coalesce(nullif(dbh_cm, 0){girth})",
-        status=codes.decoded(staged, trees, "status", codes.status_codes(staged, trees)),
+        status=codes.decoded(staged, trees, "status", codes.status_codes(staged, trees), _STATUS),
+        enum=_STATUS,
         origin=f"coalesce({', '.join(origins)})::BOOLEAN",
         decay_class=codes.decoded(staged, trees, "decay_class", codes.DECAY),
         no_tree=f"[{', '.join(map(literal, codes.NO_TREE))}]",
@@ -50,14 +53,17 @@ def _size_checks(trees: ReadResult) -> Iterator[RowCheck]:
             "no_diameter",
             f"_dbh_cm IS NULL AND _dsh_cm IS NULL AND {is_tall} AND _status = 'live'",
             literal(
-                "a live tree has no diameter. Enter it, or a height under 1.3 m if it is a seedling, or a status"
-                " of dead or missing."
+                "a live tree has no diameter. Enter it, or a height under 1.3 m if it is a seedling,"
+                " or a status of dead or missing."
             ),
             trees.header(min(trees.present & _DIAMETERS, key=["dbh_cm", "girth_cm", "dsh_cm"].index)),
         )
     for name in sorted(trees.filled & {*_DIAMETERS, "height_m"}):
         message = literal("0 was read as not measured.")
         yield RowCheck("zero_not_measured", f"{name} = 0", message, trees.header(name), "note", once=True)
+    if "dbh_cm" in trees.filled:
+        message = says("{} is a code for no value, not a diameter. Leave the cell empty.", "dbh_cm")
+        yield RowCheck("impossible_value", "dbh_cm IN (999, 999.9, 999.99)", message, trees.header("dbh_cm"))
     if {"dbh_cm", "girth_cm"} <= trees.filled:
         message = says(
             "the girth gives a diameter of {} cm, not {} cm. The diameter was used.",
@@ -81,7 +87,8 @@ def _code_checks(trees: ReadResult) -> Iterator[RowCheck]:
     unknown = {
         "status": (
             "_stated IS NULL",
-            'is not live, dead or missing. Correct it, or list your codes in project.toml: [status] live = ["1"].',
+            "is not live, dead or missing. Correct it, or list your codes in project.toml:"
+            ' [status] live = ["1"].',
         ),
         "origin": ("_planted IS NULL", "is not planted or natural. Correct it, or rename the column."),
         "decay_class": (
@@ -116,9 +123,8 @@ def _gap_checks(staged: Staged, trees: ReadResult) -> Iterator[RowCheck]:
         message = literal("has a tag but no tree, and was read as an empty planting spot.")
         spot = "_is_bare AND NOT _is_marker AND status IS NULL"
         yield RowCheck("empty_spot", spot, message, None, "note", once=True)
-    for name in sorted(trees.filled & {"campaign", "stand"}) if staged.is_project else ():
-        message = literal("is empty. Fill it in on every row, also where it is the same as the row above.")
-        yield RowCheck("missing_value", f"{name} IS NULL", message, trees.header(name))
+    for name in sorted(trees.filled & set(KEYS)) if staged.is_project else ():
+        yield filled_in(f"{name} IS NULL", trees.header(name))
 
 
 def _flag_undated(staged: Staged, trees: ReadResult) -> None:
@@ -132,5 +138,5 @@ def _flag_undated(staged: Staged, trees: ReadResult) -> None:
     staged.findings.note("wide_layout", message, file=trees.file)
     for match in trees.matches:
         if len(years) > 1 and not match.year and match.column.name in ("status", "height_m", "date"):
-            message = f"has no year, so it would hold for every campaign. Name it {match.name}_{years[-1]}, or for its own year."
+            message = f"has no year, so it would hold for every campaign. Add one: {match.name}_{years[-1]}."
             staged.findings.error("column_without_year", message, file=trees.file, field=match.header)

@@ -25,9 +25,8 @@ SELECT *,
        -- A row that says nothing of any tree only shows that its plot was visited.
        CASE WHEN _is_bare THEN tree IS NULL AND list_contains(${no_tree}, lower(coalesce(status, 'none')))
             ELSE false END AS _is_marker,
-       CASE WHEN _stated IS NOT NULL THEN _stated
-            WHEN status IS NOT NULL THEN 'missing'  -- an unknown code, which is an error
-            WHEN _is_bare THEN 'missing'
-            WHEN _decay_class IS NOT NULL THEN 'dead'
-            ELSE 'live' END AS _status
+       CASE WHEN status IS NOT NULL THEN coalesce(_stated, 'missing'::${enum})  -- an unknown code is an error
+            WHEN _is_bare THEN 'missing'::${enum}
+            WHEN _decay_class IS NOT NULL THEN 'dead'::${enum}
+            ELSE 'live'::${enum} END AS _status
 FROM described;

@@ -10,12 +10,12 @@ from carbonframe._inventory.tables import PLOTS
 from carbonframe._read import ReadResult
 from carbonframe._read.rows import RowCheck, says
 from carbonframe._read.table import SQL_TYPES
+from carbonframe._read.values import filled_in
 
-# The name of a stand that the sheets do not name.
-LONE_STAND = "all"
+# The name of a stand or plot that the sheets do not name.
+UNNAMED = "all"
 
 _FACTS = {c.name: SQL_TYPES[c.type] for c in PLOTS.columns if c.name not in (*KEYS, "radius_m")}
-_EMPTY = "is empty. Fill it in on every row, also where it is the same as the row above."
 
 
 def visits_from_plots(staged: Staged, plots: ReadResult) -> str | None:
@@ -72,16 +72,17 @@ def visits_from_trees(staged: Staged, trees: ReadResult) -> tuple[str, list[str]
 
 def _create(staged: Staged, rows: str) -> None:
     stands = staged.sheets.get("stands")
-    stand = literal(LONE_STAND if staged.is_project else "")
+    stand = unnamed = literal(UNNAMED if staged.is_project else "")
     if stands and stands.rows == 1:
         stand = f"(SELECT min(stand) FROM {stands.relation})"
-    defaults = {"campaign": "'1'", "stand": stand, "plot": "''"}
+    defaults = {"campaign": "'1'", "stand": stand, "plot": unnamed}
     labels = ", ".join(f"coalesce({tidy(key)}, {default}) AS {key}" for key, default in defaults.items())
     keys = ", ".join(f"lower({key}) AS _{key}_key" for key in KEYS)
     staged.db.execute(
         f"""CREATE TEMP TABLE _stage_visits AS
             SELECT *, {keys}, (row_number() OVER ())::INTEGER AS _visit
-            FROM (SELECT * REPLACE ({labels}), campaign IS NOT NULL AS _has_campaign, stand IS NOT NULL AS _has_stand
+            FROM (SELECT * REPLACE ({labels}),
+                         campaign IS NOT NULL AS _has_campaign, stand IS NOT NULL AS _has_stand
                   FROM ({rows}))"""
     )
 
@@ -105,7 +106,8 @@ def _campaigns_of_trees(staged: Staged, plots: ReadResult, trees: ReadResult | N
 
 
 def _check_plots(staged: Staged, plots: ReadResult) -> None:
-    visits = """(SELECT *, min(source_row) OVER (PARTITION BY _campaign_key, _stand_key, _plot_key) AS first_row
+    visits = """(SELECT source_row, plot, _has_campaign, _has_stand,
+                        min(source_row) OVER (PARTITION BY _campaign_key, _stand_key, _plot_key) AS first_row
                  FROM _stage_visits)"""
     again = says(
         'plot "{}" is also in row {}. Keep one row per visit; a campaign column tells two visits apart.',
@@ -114,7 +116,7 @@ def _check_plots(staged: Staged, plots: ReadResult) -> None:
     )
     checks = [RowCheck("duplicate_plot", "source_row > first_row", again, plots.header("plot"))]
     for key in sorted(plots.filled & {"campaign", "stand"}):
-        checks.append(RowCheck("missing_value", f"NOT _has_{key}", literal(_EMPTY), plots.header(key)))
+        checks.append(filled_in(f"NOT _has_{key}", plots.header(key)))
     staged.check(visits, plots, checks)
     if {"area_m2", "radius_m"} <= plots.filled:
         message = says(
@@ -131,10 +133,12 @@ def _fill_from_trees(staged: Staged, plots: ReadResult, trees: ReadResult, links
     facts = plot_facts.facts_in(trees)
     if not facts:
         return
-    labels = f"""(SELECT l.*, k._visit FROM _stage_labels AS l JOIN {links} AS k ON {same_labels(trees, "l", "k")}
+    labels = f"""(SELECT l.*, k._visit FROM _stage_labels AS l
+                  JOIN {links} AS k ON {same_labels(trees, "l", "k")}
                   WHERE k._visit IS NOT NULL)"""
     plot_facts.check_facts(staged, trees, labels, "_visit")
-    said = f"(SELECT _visit, {', '.join(f'{plot_facts.fact(n)} AS said_{n}' for n in facts)} FROM {labels} GROUP BY _visit)"
+    values = ", ".join(f"{plot_facts.fact(name)} AS said_{name}" for name in facts)
+    said = f"(SELECT _visit, {values} FROM {labels} GROUP BY _visit)"
     checks = []
     for name in facts:
         if name in ("slope_deg", "stand_area_ha", "min_dbh_cm", "ecodivision", "date"):
@@ -150,8 +154,9 @@ def _fill_from_trees(staged: Staged, plots: ReadResult, trees: ReadResult, links
 
 def _check_visited(staged: Staged, plots: ReadResult, trees: ReadResult, links: str) -> None:
     """A plot with trees in only some campaigns was either empty or not visited, and only the user knows."""
-    visits = f"""(SELECT *, _visit IN (SELECT coalesce(_visit, 0) FROM {links}) AS has_rows,
-                         bool_or(has_rows) OVER (PARTITION BY _stand_key, _plot_key) AS ever FROM _stage_visits)"""
+    visits = f"""(SELECT *, bool_or(_has_rows) OVER (PARTITION BY _stand_key, _plot_key) AS _ever
+                  FROM (SELECT *, _visit IN (SELECT coalesce(_visit, 0) FROM {links}) AS _has_rows
+                        FROM _stage_visits))"""
     message = says(
         'plot "{}" has no trees in campaign "{}". To say whether it was empty or not visited, add a campaign'
         " column here, with a row per visit.",
@@ -159,15 +164,16 @@ def _check_visited(staged: Staged, plots: ReadResult, trees: ReadResult, links: 
         "campaign",
     )
     staged.check(
-        visits, plots, [RowCheck("visit_unknown", "ever AND NOT has_rows", message, plots.header("plot"))]
+        visits, plots, [RowCheck("visit_unknown", "_ever AND NOT _has_rows", message, plots.header("plot"))]
     )
 
 
 def _check_spellings(staged: Staged, trees: ReadResult) -> None:
-    """With no list of plots to check against, a slip of the pen makes a new plot, and thins out the old one."""
+    """With no list of plots to check against, a slip of the pen makes a new plot and thins an old one."""
     bare = r"regexp_replace(_plot_key, '\.0+$|\b0+\B|[ _]|(\pL)-', '\1', 'g')"
     visits = f"""(SELECT source_row, plot, len(_spellings) AS spellings,
-                         first(plot) OVER (PARTITION BY _campaign_key, _stand_key, {bare} ORDER BY source_row) AS alike
+                         first(plot) OVER (PARTITION BY _campaign_key, _stand_key, {bare}
+                                           ORDER BY source_row) AS alike
                   FROM _stage_visits)"""
     apart = says('"{}" and "{}" were read as two plots. If they are one, write them alike.', "plot", "alike")
     merged = says(
@@ -180,10 +186,11 @@ def _check_spellings(staged: Staged, trees: ReadResult) -> None:
     ]
     staged.check(visits, trees, checks)
     years = {match.year for match in trees.matches if match.year}
-    query = "SELECT count(*) FROM (SELECT 1 FROM _stage_visits GROUP BY _stand_key, _plot_key HAVING count(*) < {})"
+    query = """SELECT count(*)
+               FROM (SELECT 1 FROM _stage_visits GROUP BY _stand_key, _plot_key HAVING count(*) < {})"""
     if years and (count := scalar(staged.db, query.format(len(years)))):
         message = (
-            f"has no value at all in some year for {count:,} of its plots, which were taken as not visited then."
+            f"has no value in some year for {count:,} of its plots, which were taken as not visited then."
             " If one was visited and empty, give a tree of it the status missing in that year."
         )
         staged.findings.warning("visits_assumed", message, file=trees.file)

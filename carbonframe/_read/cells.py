@@ -72,7 +72,7 @@ class Cells:
     def _copy(self) -> None:
         try:
             self._copy_rows()
-            is_whole = self.sheet.is_whole is None or self.sheet.is_whole(self.rows)
+            is_whole = self.sheet.lines in (None, self.rows)
         except (duckdb.InvalidInputException, duckdb.ConversionException) as error:
             if self.sheet.tidy is None:
                 reason = str(error).splitlines()[0]
@@ -103,11 +103,11 @@ class Cells:
         text = f"c{index}::VARCHAR"
         if self.sheet.types[index] in ("DOUBLE", "FLOAT"):
             return f"nullif(regexp_replace({text}, '\\.0$', ''), 'nan')"
-        return text if self._is_numeric(index) else f"nullif(trim({text}), '')"
+        return text if self._is_numeric(index) or self.sheet.is_neat else f"nullif(trim({text}), '')"
 
     def _number(self, index: int) -> str:
         if not self._is_numeric(index):
-            return numbers.plain(f"c{index}::VARCHAR")
+            return numbers.plain(f"c{index}::VARCHAR", is_neat=self.sheet.is_neat)
         # By way of its digits, a single-precision 12.7 does not become 12.699999809.
         digits = "::VARCHAR" if self.sheet.types[index] == "FLOAT" else ""
         return f"nullif(c{index}{digits}::DOUBLE, {numbers.NAN})"
@@ -133,7 +133,8 @@ class Cells:
         self.db.execute(
             f"""CREATE OR REPLACE TEMP TABLE {strays} AS
                 SELECT source_row, reason, coalesce({texts}) AS label
-                FROM (SELECT *, {self._stray_reason} AS reason FROM {self._numbered}) WHERE reason IS NOT NULL;
+                FROM (SELECT *, {self._stray_reason} AS reason FROM {self._numbered})
+                WHERE reason IS NOT NULL;
                 -- A remark is passed over only below the data.
                 DELETE FROM {strays} WHERE reason = 'remark' AND source_row < (
                     SELECT max(source_row) FROM {self._numbered} ANTI JOIN {strays} USING (source_row))"""
@@ -178,7 +179,8 @@ class Cells:
             texts[i] = f"{self.name}_texts{i}"
             bare = numbers.bare("text", match.unit or split_unit(match.column.name)[1])
             self.db.execute(
-                f"""CREATE OR REPLACE TEMP TABLE {texts[i]} AS SELECT text, {bare} AS bare, NULL::DOUBLE AS value
+                f"""CREATE OR REPLACE TEMP TABLE {texts[i]} AS
+                    SELECT text, {bare} AS bare, NULL::DOUBLE AS value
                     FROM (SELECT DISTINCT c{i} AS text FROM {rows} WHERE c{i} IS NOT NULL)"""
             )
             marks[i] = numbers.survey_marks(self.db, texts[i], "bare")

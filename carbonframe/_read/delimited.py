@@ -6,15 +6,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from carbonframe._core.findings import ROWS_LISTED, Findings, Severity, refuse
-from carbonframe._read.encoding import UTF8, find_encoding, marked_encoding
+from carbonframe._read.encoding import STRAY_BYTES, UTF8, find_encoding, marked_encoding
 from carbonframe._read.limits import HEADER_ROWS, MAX_CELL_CHARACTERS
-from carbonframe._read.scan import Scan
+from carbonframe._read.scan import scan
 from carbonframe._read.sheet import Recogniser, Sheet, copy_rows, csv_query, header_row, take_header
 
 _HEAD = 2**18
@@ -31,7 +30,7 @@ class TextFile:
     scratch: Path
     encoding: str | None
 
-    def open(self, scanned: Future[Scan]) -> Sheet:
+    def open(self) -> Sheet:
         with self.path.open("rb") as file:
             head = file.read(_HEAD)
         marked = marked_encoding(head)
@@ -46,14 +45,16 @@ class TextFile:
         if '"' in "".join(text.split("\n")[: skip - 1]) or not all(map(str.strip, text.split("\n")[:skip])):
             return self.tidy()
         sheet.query = csv_query(self.path, len(sheet.headers), delimiter, skip)
-        sheet.is_whole = lambda rows: scanned.result().lines == skip + rows
+        scanned = scan(self.path, delimiter)
+        sheet.lines, sheet.is_neat = scanned.lines - skip, scanned.is_neat
         sheet.tidy = self.tidy
         return sheet
 
     def tidy(self) -> Sheet:
         encoding = find_encoding(self.path, self.label, self.encoding, self.findings)
+        errors = STRAY_BYTES if encoding == UTF8 else "strict"
         try:
-            with self.path.open(encoding=encoding, newline="") as file:
+            with self.path.open(encoding=encoding, errors=errors, newline="") as file:
                 head = file.read(_HEAD)
                 sheet, delimiter, skip = self._header(head)
                 file.seek(0)
@@ -105,7 +106,7 @@ class TextFile:
         more = (
             f"has more cells than the header's {width}. Put quotes around a value that holds a {delimiter!r}."
         )
-        fewer = f"has fewer cells than the header's {width}. The last were read as empty: check that none slipped."
+        fewer = f"has fewer cells than the header's {width}. Check that none has slipped sideways."
         self._report("error", "unclosed_quote", swallowing, _UNCLOSED)
         self._report("error", "ragged_row", long, more)
         self._report("warning", "short_row", short, fewer)

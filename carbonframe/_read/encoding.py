@@ -37,6 +37,10 @@ def find_encoding(path: Path, label: str, declared: str | None, findings: Findin
         return UTF8
     if declared:
         return declared
+    if _has_utf8(path):
+        message = "mixes UTF-8 with other text, which was read as cp1252. Save it as CSV UTF-8 to be sure."
+        findings.warning("encoding_guessed", message, file=label)
+        return UTF8
     encoding = _code_page(sample)
     if encoding is None:
         raise refuse("bad_encoding", "is not text in a known encoding. Save it as CSV UTF-8.", label)
@@ -58,6 +62,24 @@ def _first_not_utf8(path: Path) -> bytes | None:
             except UnicodeDecodeError:
                 return b"\n".join(line for line in chunk.splitlines() if not line.isascii())[:100_000]
     return None
+
+
+def _has_utf8(path: Path) -> bool:
+    """Whether most of the first characters beyond ASCII are UTF-8, as when two files were joined."""
+    with path.open("rb") as file:
+        text = file.read(2**22).decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray >= max(stray, 1)
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+STRAY_BYTES = "carbonframe-cp1252"
+codecs.register_error(STRAY_BYTES, _as_cp1252)
 
 
 def _code_page(sample: bytes) -> str | None:

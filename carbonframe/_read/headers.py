@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 from carbonframe._core.config import PROJECT_FILE, suggestion
-from carbonframe._core.findings import Findings
+from carbonframe._core.findings import Findings, Severity
 from carbonframe._core.tables import Column, Table
 from carbonframe._read import vocabulary
 from carbonframe._read.options import Options
@@ -214,29 +214,34 @@ def _extra_name(header: str, index: int, taken: set[str], others: Mapping[str, i
 def _flag_near_miss(header: str, table: Table, read: list[Match], sheet: Sheet, findings: Findings) -> None:
     """A column that was meant to be read must not pass as an extra one unnoticed."""
     present = {match.column.name for match in read}
-    parts = words(header)
-    has_unit = len(parts) > 1 and is_unit(parts[-1])
-    text = "".join(parts[:-1] if has_unit else parts)
     fix = "Rename it if it is; if not, list it under [sheets] extra_columns in project.toml."
     for column in table.columns:
-        stem, unit = split_unit(column.name)
-        own = squash(stem)
+        severity = _resemblance(words(header), column)
         if column.name in present:
-            slip, alike = (
-                False,
-                stem == "dbh" and re.fullmatch(r"(dbh|dap|dhp|diam|diameter)\d\d?", text) is not None,
+            # Further stems of one tree, side by side.
+            is_stem = column.name == "dbh_cm" and re.match(
+                r"(dbh|dap|dhp|diam(eter)?)(cm)?\d\d?(\D|$)", squash(header)
             )
-        else:
-            close = any(_alike(text, name) for name in (own, squash(column.name)))
-            fits = bool(has_unit and unit and spelled(parts[-1], unit))
-            slip = text != own and ((close and fits) or (len(own) > 2 and sorted(text) == sorted(own)))
-            begins = unit is not None and len(own) > 2 and _begins(parts, _names(column))
-            alike = (close and not has_unit) or begins or (stem == "status" and "status" in parts)
-        if slip or alike:
+            severity, fix = ("warning", "Give each stem a row of its own.") if is_stem else (None, fix)
+        if severity:
             message = f"is not a known header, so it was not read. Is it {column.name}? {fix}"
-            severity = "error" if slip else "warning"
             findings.add(severity, "unknown_column", message, file=sheet.label, field=header)
             return
+
+
+def _resemblance(parts: list[str], column: Column) -> Severity | None:
+    """An error for a slip of the keys, as in `heigth_m`; a warning where more is in doubt."""
+    has_unit = len(parts) > 1 and is_unit(parts[-1])
+    text = "".join(parts[:-1] if has_unit else parts)
+    stem, unit = split_unit(column.name)
+    own = squash(stem)
+    is_close = _alike(text, own) or _alike(text, squash(column.name))
+    unit_fits = has_unit and unit and spelled(parts[-1], unit)
+    if text != own and ((is_close and unit_fits) or (len(own) > 2 and sorted(text) == sorted(own))):
+        return "error"
+    begins = unit and len(own) > 2 and _begins(parts, _names(column))
+    hinted = any(part in vocabulary.HINTS.get(stem, ()) for part in parts)
+    return "warning" if (is_close and not has_unit) or begins or hinted else None
 
 
 def _alike(text: str, name: str) -> bool:

@@ -17,10 +17,11 @@ EMPTY = f"[{', '.join(map(literal, EMPTY_WORDS))}]"
 _OTHER = {".": ",", ",": "."}
 
 
-def plain(text: str) -> str:
+def plain(text: str, *, is_neat: bool) -> str:
     """SQL for the quick reading of a cell. NaN calls for the careful one."""
-    return f"""CASE WHEN {text} IS NULL OR {text} = 'NA' THEN NULL WHEN contains({text}, '_') THEN {NAN}
-                    ELSE coalesce(try_cast({text} AS DOUBLE), {NAN}) END"""
+    number = f"coalesce(try_cast({text} AS DOUBLE), CASE WHEN {text} NOT IN ('', 'NA') THEN {NAN} END)"
+    # DuckDB would read 12_5 as 125.
+    return number if is_neat else f"if(contains({text}, '_'), {NAN}, {number})"
 
 
 def bare(text: str, unit: str | None) -> str:

@@ -9,7 +9,7 @@ from carbonframe._core.sql import Db, ident
 from carbonframe._read.headers import Match
 from carbonframe._read.units import shown, split_unit
 
-_SAMPLE = 100_000
+_SAMPLE = 20_000
 
 # By column: the least and the most that a sheet's median can be, and what else the column then is.
 _MEDIANS = {
@@ -64,8 +64,10 @@ def _check_proportion(
 ) -> None:
     dbh = "dbh_cm" if diameter.column.name == "dbh_cm" else "(girth_cm / pi())"
     count, proportion, dbh_cm, height_m = db.execute(
-        f"""SELECT count(*), median({_PROPORTION.format(dbh=dbh)}), median({dbh}), median(height_m) FROM {sample}
-            WHERE {dbh} > 0 AND ({dbh} >= 3 OR height_m > 10) AND height_m > 0 AND isfinite({dbh} + height_m)"""
+        f"""SELECT count(*), median({_PROPORTION.format(dbh=dbh)}), median({dbh}), median(height_m)
+            FROM {sample}
+            WHERE {dbh} > 0 AND ({dbh} >= 3 OR height_m > 10) AND height_m > 0
+              AND isfinite({dbh} + height_m)"""
     ).fetchall()[0]
     doubted = diameter if diameter.unit_assumed or not height.unit_assumed else height
     low, high = _UNSTATED if doubted.unit_assumed else _STATED

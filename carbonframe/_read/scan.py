@@ -1,31 +1,68 @@
-"""One pass over a file's bytes, beside DuckDB's own, for its checksum and its number of lines."""
+"""Passes over a file's bytes: its checksum, and what a text file can be spared."""
 
 import hashlib
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+# Below this size, trimming every cell is quicker than finding out whether any needs it.
+WORTH_SCANNING_BYTES = 2**23
+
+_WIDE_SPACES = (b"\xc2\xa0", b"\xe1\x9a\x80", b"\xe2\x80", b"\xe2\x81\x9f", b"\xe3\x80\x80")
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def start_checksum(path: Path) -> Future[str]:
+    """The checksum, computed while the file is being read."""
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(checksum, path)
+    pool.shutdown(wait=False)
+    return future
+
 
 @dataclass(frozen=True)
 class Scan:
-    sha256: str
     lines: int
     """Up to the last one that is not empty."""
+    is_neat: bool
+    """Certainly no cell begins or ends with a space, and none has an underscore after a digit."""
 
 
-def scan(path: Path) -> Scan:
-    digest, breaks, last = hashlib.sha256(), 0, b""
+def scan(path: Path, delimiter: str) -> Scan:
+    is_neat = path.stat().st_size >= WORTH_SCANNING_BYTES
+    breaks, end = 0, b""
+    for chunk in _whole_lines(path):
+        breaks += chunk.count(b"\n")
+        is_neat = is_neat and _is_neat(chunk, ord(delimiter))
+        end = end[-4096:] + chunk[-4096:]
+    trailing = end[len(end.rstrip(b"\r\n")) :].count(b"\n")
+    return Scan(breaks - trailing + 1, is_neat)
+
+
+def _whole_lines(path: Path) -> Iterator[bytes]:
     with path.open("rb") as file:
-        while chunk := file.read(2**20):
-            digest.update(chunk)
-            breaks += chunk.count(b"\n")
-            last = last[-4096:] + chunk[-4096:]
-    trailing = last[len(last.rstrip(b"\r\n")) :].count(b"\n")
-    return Scan(digest.hexdigest(), breaks - trailing + 1)
+        while chunk := file.read(2**18) + file.readline(2**24):
+            yield chunk
 
 
-def start_scan(path: Path) -> Future[Scan]:
-    pool = ThreadPoolExecutor(1)
-    future = pool.submit(scan, path)
-    pool.shutdown(wait=False)
-    return future
+def _is_neat(chunk: bytes, delimiter: int) -> bool:
+    import numpy as np
+
+    if chunk.startswith(b" ") or chunk.endswith(b" "):
+        return False
+    if not chunk.isascii() and any(space in chunk for space in _WIDE_SPACES):
+        return False
+    codes = np.frombuffer(chunk, np.uint8)
+    if (
+        b"_" in chunk
+        and ((codes[1:] == ord("_")) & (codes[:-1] >= ord("0")) & (codes[:-1] <= ord("9"))).any()
+    ):
+        return False
+    # Line ends and quotation marks sort before "#".
+    space, edge = codes == ord(" "), (codes < ord("#")) | (codes == delimiter)
+    return not ((space[1:] & edge[:-1]).any() or (space[:-1] & edge[1:]).any())

@@ -36,8 +36,10 @@ class Sheet:
     point_is_decimal: bool = True
     """False where 1.234 may well be a thousand and more."""
     is_frame: bool = False
-    is_whole: Callable[[int], bool] | None = None
-    """Whether this many rows account for every line of the file."""
+    is_neat: bool = False
+    """No cell needs trimming."""
+    lines: int | None = None
+    """Of data, in a text file. DuckDB skips blank lines, so its rows are numbered right only if as many."""
     tidy: Callable[[], Sheet] | None = None
     """The same sheet by way of a regular copy, for a file that DuckDB cannot read row for row."""
 
@@ -122,8 +124,8 @@ def csv_query(path: Path, width: int, delimiter: str = ",", skip: int = 0) -> st
 
 
 def copy_rows(sheet: Sheet, rows: Iterable[Sequence[object]], scratch: Path) -> None:
-    """Point a sheet at a regular copy of its rows, each as wide as its header. Blank rows keep their place."""
+    """Point a sheet at a regular copy of its rows, as wide as its header. Blank rows keep their place."""
     with scratch.open("w", encoding="utf-8", newline="") as copy:
         csv.writer(copy, lineterminator="\n", quoting=csv.QUOTE_ALL).writerows(rows)
     sheet.query = csv_query(scratch, len(sheet.headers))
-    sheet.is_whole = sheet.tidy = None
+    sheet.lines = sheet.tidy = None

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,7 +16,7 @@ from carbonframe._core.findings import Findings, refuse
 from carbonframe._core.sql import Db
 from carbonframe._read.delimited import TextFile
 from carbonframe._read.options import Options
-from carbonframe._read.scan import Scan, start_scan
+from carbonframe._read.scan import start_checksum
 from carbonframe._read.sheet import Recogniser, Sheet, limit_columns, path_literal
 from carbonframe._read.workbook import open_workbook
 
@@ -33,10 +32,8 @@ class File:
     path: Path
     label: str
     sheet: str | None = None
-
-    @cached_property
-    def scanned(self) -> Future[Scan]:
-        return start_scan(self.path)
+    sha256: Future[str] | None = None
+    """Set once the file has been opened."""
 
 
 @contextmanager
@@ -56,15 +53,16 @@ def open_sheet(
         return
     try:
         with source.path.open("rb") as file, tempfile.TemporaryDirectory(prefix="carbonframe-") as folder:
+            source.sha256 = start_checksum(source.path)
             magic, scratch = file.read(4), Path(folder) / "rows.csv"
             if magic == b"PAR1":
                 yield _parquet(db, source)
             elif magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-                sheet = Sheet(source.label, source.sheet)
+                sheet = Sheet(source.label, source.sheet, point_is_decimal=options.decimal != ",")
                 yield open_workbook(source.path, sheet, table, recognise, findings, scratch)
             else:
                 text = TextFile(source.path, source.label, recognise, findings, scratch, options.encoding)
-                yield text.open(source.scanned)
+                yield text.open()
     except FileNotFoundError:
         raise refuse("missing_file", "does not exist. Check its name and folder.", source.label) from None
     except OSError as error:

@@ -18,28 +18,27 @@ def stray_reason(sheet: Sheet, layout: Layout, texts: Sequence[int], careful: Co
     places = range(len(sheet.headers))
     labels = {m.column.name: f"c{m.index}" for m in layout.matches if m.column.name in _LABELS}
     filled = " + ".join(f"(c{i} IS NOT NULL)::INTEGER" for i in places)
-    named = " + ".join(f"({label} IS NOT NULL)::INTEGER" for label in labels.values()) or "0"
     first = f"lower(coalesce({''.join(f'c{i}, ' for i in texts)}''))"
     repeats = [
         f"lower(c{m.index}) = {literal(m.header.lower())}" for m in layout.matches if m.index in careful
     ]
-    # "Total exclusion" may be a stand's name, but not where the row's other labels are empty.
-    total = literal(rf"({TOTAL_WORDS})\W*")
-    subtotal = literal(rf"(.* )?({TOTAL_WORDS})(\W.*)?")
-    is_total = [f"regexp_full_match(lower(c{i}), {total})" for i in texts if f"c{i}" in labels.values()]
-    is_total.append(
-        f"(regexp_full_match({first}, {total}) AND {named} <= 1 AND {labels.get('species', 'NULL')} IS NULL)"
-    )
-    if len(labels) > 1:
-        alone = f"{named} <= 1 AND {labels.get('species', 'NULL')} IS NULL"
-        is_total.append(f"({alone} AND regexp_full_match({first}, {subtotal}))")
-    is_complete = (
-        " AND ".join(f"{label} IS NOT NULL" for label in labels.values()) if len(labels) > 1 else "false"
-    )
+    complete = [f"{label} IS NOT NULL" for label in labels.values()] if len(labels) > 1 else []
     remark = literal(r"^[#*]|:|\S+ \S+ \S+ \S")
     return f"""CASE WHEN {" AND ".join(repeats) or "false"} THEN 'header'
-                    WHEN {is_complete} THEN NULL
+                    WHEN {" AND ".join(complete) or "false"} THEN NULL
                     WHEN {filled} = 0 THEN 'blank'
-                    WHEN {" OR ".join(is_total)} THEN 'total'
+                    WHEN {_is_total(labels, first)} THEN 'total'
                     WHEN {filled} = 1 AND {len(places) > 1} AND regexp_matches({first}, {remark})
                     THEN 'remark' END"""
+
+
+def _is_total(labels: dict[str, str], first: str) -> str:
+    """A row that names a species is a tree, whatever its stand or plot is called."""
+    total = literal(rf"({TOTAL_WORDS})\W*")
+    # "Total exclusion" may be a stand's name, but not where the row's other labels are empty.
+    subtotal = literal(rf"(.* )?({TOTAL_WORDS})(\W.*)?") if len(labels) > 1 else total
+    named = " + ".join(f"({label} IS NOT NULL)::INTEGER" for label in labels.values()) or "0"
+    tests = [f"regexp_full_match(lower({label}), {total})" for label in labels.values()]
+    tests.append(f"({named} <= 1 AND regexp_full_match({first}, {subtotal}))")
+    species = labels.get("species", "NULL::VARCHAR")
+    return f"if({species} IS NULL, {' OR '.join(tests)}, regexp_full_match(lower({species}), {total}))"

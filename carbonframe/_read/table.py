@@ -93,7 +93,8 @@ def staging(db: Db) -> Iterator[None]:
 
 def _drop_staging(db: Db) -> None:
     query = f"""SELECT 'TABLE', table_name FROM duckdb_tables() WHERE temporary AND table_name ^@ '{STAGING}'
-                UNION ALL SELECT 'VIEW', view_name FROM duckdb_views() WHERE temporary AND view_name ^@ '{STAGING}'"""
+                UNION ALL
+                SELECT 'VIEW', view_name FROM duckdb_views() WHERE temporary AND view_name ^@ '{STAGING}'"""
     if drops := [f"DROP {kind} temp.{ident(name)}" for kind, name in db.execute(query).fetchall()]:
         db.execute("; ".join(drops))
 
@@ -127,7 +128,7 @@ def stage(
             findings.warning("unnamed_column", message, file=sheet.label)
     years = sorted({match.year for match in layout.matches if match.year})
     parts = []
-    for year in years or [None]:
+    for year in years or [""]:
         matches = [m for m in layout.matches if m.year in (None, year)]
         parts.append(_select(table, matches, extras, cells.name, year))
         checks = [check for match in matches for check in value_checks(match)]
@@ -157,8 +158,8 @@ def stage(
 def report_missing(read: ReadResult, table: str, column: str, findings: Findings, instead: str = "") -> None:
     unread = f" Not recognised: {', '.join(read.extras[:12])}." if read.extras else ""
     message = (
-        f"has no column {column}{f' (or {instead})' if instead else ''}.{unread} Add or rename a column, or map"
-        f' one in project.toml: [columns.{table}] {column} = "its header".'
+        f"has no column {column}{f' (or {instead})' if instead else ''}.{unread} Add or rename a column,"
+        f' or map one in project.toml: [columns.{table}] {column} = "its header".'
     )
     findings.error("missing_column", message, file=read.file, field=column)
 

@@ -18,7 +18,7 @@ _ABOVE = {
     " height_cm.",
     "wood_density": "is denser than any wood. If the column is in kg/m³, name it wood_density_kg_m3.",
     "bulk_density_g_cm3": "is denser than any soil. If the column is in kg/m³, name it bulk_density_kg_m3.",
-    "carbon_fraction": "is too high for a carbon fraction, such as 0.47. If it is a percentage, name the column"
+    "carbon_fraction": "is too high for a fraction, such as 0.47. If it is a percentage, name the column"
     " carbon_pct.",
     "carbon_pct": "is more carbon than soil holds. If the column is in g/kg, name it carbon_g_kg.",
     "slope_deg": "is too steep for a plot. If the column is in percent, name it slope_pct.",
@@ -29,11 +29,15 @@ _BELOW = {
 }
 
 
+def filled_in(is_empty: str, field: str) -> RowCheck:
+    message = "is empty. Fill it in on every row, also where it is the same as the row above."
+    return RowCheck("missing_value", is_empty, literal(message), field)
+
+
 def value_checks(match: Match) -> Iterator[RowCheck]:
     column, value, field = match.column, ident(match.column.name), match.header
     if column.required:
-        message = "is empty. Fill it in on every row, also where it is the same as the row above."
-        yield RowCheck("missing_value", f"{value} IS NULL", literal(message), field)
+        yield filled_in(f"{value} IS NULL", field)
     if column.choices:
         known = ", ".join(map(literal, column.choices))
         message = says('"{}" is not one of: ', value) + " || " + literal(", ".join(column.choices) + ".")

@@ -23,8 +23,8 @@ _ALIASES = {
     "girth": "gbh, cbh, cap, chp, c130, circumference, circ, circonference, circunferencia, umfang,"
     " girth at breast height, circumference at breast height",
     "dsh": "dhs, diameter at stump height, stump diameter, d15",
-    "height": "total height, tree height, height total, total ht, ht, hgt, htot, tht, hauteur, hauteur totale,"
-    " altura, altura total, hohe, hoehe, baumhohe, h",
+    "height": "total height, tree height, height total, total ht, ht, hgt, htot, tht, hauteur,"
+    " hauteur totale, altura, altura total, hohe, hoehe, baumhohe, h",
     "wood_density": "wd, wsg, wood specific gravity, specific gravity, basic density, densite du bois,"
     " densidad de la madera, densidade da madeira, holzdichte, rho",
     "count": "tree count, number of trees, no of trees, no trees, n trees, num trees, tally, frequency,"
@@ -77,6 +77,13 @@ _ALIASES = {
     "aboveground": "agb, total above, total aboveground, aboveground biomass",
 }
 
+# Words too vague to read a column by, but worth a warning where the sheet lacks that column.
+HINTS = {
+    "status": ("status", "dead", "alive", "mortality", "survival", "health", "vigor", "vigour"),
+    "count": ("count", "n", "stems", "trees", "individuals"),
+    "expansion": ("baf", "ef", "expansion", "tpa", "tph"),
+}
+
 # Headers that carry their unit in a word of their own.
 SHORTHAND = {
     "tpa": "expansion_per_acre",
@@ -123,7 +130,7 @@ EMPTY_WORDS = (
 
 TOTAL_WORDS = (
     "(grand |sub-? ?)?total(s|e|es|aux)?|total general|total général|sum|summe|gesamt|somme|suma|soma"
-    "|mean|average|avg|moyenne|promedio|m[eé]dia|mittelwert"
+    "|mean|average|avg|moyenne|promedio|mittelwert"
 )
 
 

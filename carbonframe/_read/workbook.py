@@ -14,6 +14,7 @@ from carbonframe._core.findings import Findings, InputError, refuse
 from carbonframe._read.limits import HEADER_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 from carbonframe._read.sheet import Recogniser, Sheet, copy_rows, header_row, take_header
 
+_COMMA = re.compile(r"\s*-?[\d. ]*\d,\d+\s*\S*")
 _SAVE_AS_CSV = "Save its sheets as CSV or Parquet, which have no limit."
 
 
@@ -84,7 +85,7 @@ def open_workbook(
         name = sheet.name or _choose(book, names, table, recognise, sheet.file, findings)
         sheet.name = name if len(names) > 1 or sheet.name else None
         page = book.get_sheet_by_name(name)
-        rows = _rows(page, sheet.file)
+        rows = _rows(page, sheet.file, has_commas=not sheet.point_is_decimal)
         merged = page.merged_cell_ranges or []
     skip = take_header(sheet, rows[:HEADER_ROWS], recognise, findings)
     for (top, left), (bottom, _) in merged:
@@ -121,10 +122,19 @@ def _choose(
     return chosen
 
 
-def _rows(page: Any, label: str, count: int | None = None) -> list[list[str]]:
+def _rows(page: Any, label: str, count: int | None = None, *, has_commas: bool = False) -> list[list[str]]:
     if page.end and (page.end[0] + 1) * (page.end[1] + 1) > MAX_WORKBOOK_CELLS:
         raise _too_many_cells(label)
-    return [list(map(_text, row)) for row in page.to_python(skip_empty_area=False, nrows=count)]
+    cells = page.to_python(skip_empty_area=False, nrows=count)
+    if has_commas or any(_COMMA.fullmatch(c) for row in cells for c in row if isinstance(c, str)):
+        return [list(map(_text_beside_commas, row)) for row in cells]
+    return [list(map(_text, row)) for row in cells]
+
+
+def _text_beside_commas(cell: object) -> str:
+    """Among cells typed with decimal commas, the true number 1.234 must not look like a thousand."""
+    text = _text(cell)
+    return f"{text}0" if isinstance(cell, float) and text[-4:-3] == "." and "e" not in text else text
 
 
 def _text(cell: object) -> str:

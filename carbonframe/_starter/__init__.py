@@ -1,0 +1,1 @@
+"""Starting a project: from a blank field workbook, or from the user's own sheet."""
