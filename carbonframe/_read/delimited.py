@@ -18,6 +18,7 @@ from carbonframe._read.sheet import Recogniser, Sheet, copy_rows, csv_query, hea
 
 _HEAD = 2**18
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;]*\r?\n', re.IGNORECASE)
+_SPLIT_NUMBER = re.compile(r"(^|,)\d+,\d+,")
 _UNCLOSED = 'has a quotation mark (") that is not closed, and swallows the rows after it. Remove it.'
 
 
@@ -46,6 +47,10 @@ class TextFile:
             return self.tidy()
         sheet.query = csv_query(self.path, len(sheet.headers), delimiter, skip)
         scanned = scan(self.path, delimiter)
+        above = "".join(text.split("\n")[:skip]).count(delimiter)
+        # DuckDB lets a row run past the header if the last cells are empty, though it may have slipped.
+        if scanned.delimiters not in (None, above + (scanned.lines - skip) * (len(sheet.headers) - 1)):
+            return self.tidy()
         sheet.lines, sheet.is_neat = scanned.lines - skip, scanned.is_neat
         sheet.tidy = self.tidy
         return sheet
@@ -92,7 +97,7 @@ class TextFile:
         """Each row at the header's width. A row of another width may have slipped, so it is reported."""
         width = len(sheet.headers)
         named = max((i for i, header in enumerate(sheet.headers, 1) if header), default=0)
-        long, short, swallowing = [], [], []
+        long, short, padded, swallowing, exact = [], [], [], [], 0
         for number, row in enumerate(rows, sheet.first_row):
             if "\n" in (text := "".join(row)) or "\r" in text:
                 cells = (cell for cell in row if "\n" in cell or "\r" in cell)
@@ -100,15 +105,19 @@ class TextFile:
                     swallowing.append(number)
             if len(row) > width and "".join(row[width:]).strip():
                 long.append(number)
+            elif len(row) > width and delimiter == "," and _SPLIT_NUMBER.search(",".join(row)):
+                padded.append(number)
             elif 1 < len(row) < named and text.strip():
                 short.append(number)
+            exact += len(row) == width and bool(text)
             yield row if len(row) == width else (row + [""] * width)[:width]
         more = (
             f"has more cells than the header's {width}. Put quotes around a value that holds a {delimiter!r}."
         )
         fewer = f"has fewer cells than the header's {width}. Check that none has slipped sideways."
         self._report("error", "unclosed_quote", swallowing, _UNCLOSED)
-        self._report("error", "ragged_row", long, more)
+        self._report("error", "ragged_row", sorted(long + padded) if exact else long, more)
+        self._report("warning", "ragged_row", [] if exact else padded[:1], more)
         self._report("warning", "short_row", short, fewer)
 
     def _report(self, severity: Severity, code: str, rows: list[int], message: str) -> None:

@@ -235,7 +235,7 @@ def _resemblance(parts: list[str], column: Column) -> Severity | None:
     text = "".join(parts[:-1] if has_unit else parts)
     stem, unit = split_unit(column.name)
     own = squash(stem)
-    is_close = _alike(text, own) or _alike(text, squash(column.name))
+    is_close = text not in vocabulary.OTHER_WORDS and (_alike(text, own) or _alike(text, squash(column.name)))
     unit_fits = has_unit and unit and spelled(parts[-1], unit)
     if text != own and ((is_close and unit_fits) or (len(own) > 2 and sorted(text) == sorted(own))):
         return "error"

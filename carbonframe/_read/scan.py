@@ -29,19 +29,30 @@ def start_checksum(path: Path) -> Future[str]:
 class Scan:
     lines: int
     """Up to the last one that is not empty."""
+    delimiters: int | None
+    """None in a large file with quotation marks, where those within cells cannot be told apart."""
     is_neat: bool
     """Certainly no cell begins or ends with a space, and none has an underscore after a digit."""
 
 
 def scan(path: Path, delimiter: str) -> Scan:
-    is_neat = path.stat().st_size >= WORTH_SCANNING_BYTES
-    breaks, end = 0, b""
+    is_neat = is_large = path.stat().st_size >= WORTH_SCANNING_BYTES
+    breaks, delimiters, has_quotes, end = 0, 0, False, b""
+    count = _count if is_large else bytes.count
     for chunk in _whole_lines(path):
-        breaks += chunk.count(b"\n")
+        breaks += count(chunk, ord("\n"))
+        delimiters += count(chunk, ord(delimiter))
+        has_quotes = has_quotes or b'"' in chunk
         is_neat = is_neat and _is_neat(chunk, ord(delimiter))
         end = end[-4096:] + chunk[-4096:]
     trailing = end[len(end.rstrip(b"\r\n")) :].count(b"\n")
-    return Scan(breaks - trailing + 1, is_neat)
+    return Scan(breaks - trailing + 1, None if is_large and has_quotes else delimiters, is_neat)
+
+
+def _count(chunk: bytes, code: int, /) -> int:
+    import numpy as np
+
+    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == code))
 
 
 def _whole_lines(path: Path) -> Iterator[bytes]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from carbonframe._core.findings import Findings, InputError
-from carbonframe._core.sql import Db, ident, literal
+from carbonframe._core.sql import Db, ident
 from carbonframe._core.tables import Column, Table
 from carbonframe._read.cells import Cells
 from carbonframe._read.headers import Match, lay_out, recognised
@@ -20,6 +20,7 @@ from carbonframe._read.plausible import check_units
 from carbonframe._read.rows import check_rows
 from carbonframe._read.source import File, open_sheet
 from carbonframe._read.values import value_checks
+from carbonframe._read.wide import of_year
 
 if TYPE_CHECKING:
     import pandas
@@ -130,7 +131,7 @@ def stage(
     parts = []
     for year in years or [""]:
         matches = [m for m in layout.matches if m.year in (None, year)]
-        parts.append(_select(table, matches, extras, cells.name, year))
+        parts.append(_select(table, layout.matches, extras, cells.name, year))
         checks = [check for match in matches for check in value_checks(match)]
         check_rows(db, f"({parts[-1]})", checks, sheet.label, findings)
         check_units(db, f"({parts[-1]})", cells.rows, matches, sheet.label, findings)
@@ -164,17 +165,11 @@ def report_missing(read: ReadResult, table: str, column: str, findings: Findings
     findings.error("missing_column", message, file=read.file, field=column)
 
 
-def _select(
-    table: Table, matches: list[Match], extras: Mapping[str, int], cells: str, year: str | None
-) -> str:
-    """The sheet's rows under their declared names. In the wide layout, those that have a value in `year`."""
-    found = {m.column.name: f"c{m.index}" for m in sorted(matches, key=lambda m: m.year is not None)}
-    where = ""
+def _select(table: Table, matches: list[Match], extras: Mapping[str, int], cells: str, year: str) -> str:
+    """The sheet's rows under their declared names; in the wide layout, those of one year."""
+    found, where = {m.column.name: f"c{m.index}" for m in matches if not m.year}, "true"
     if year:
-        found["campaign"] = literal(year)
-        own = [m for m in matches if m.year and m.column.type != "date"]
-        values = (f"c{m.index} <> 0" if m.column.type == "number" else f"c{m.index} IS NOT NULL" for m in own)
-        where = f"WHERE {' OR '.join(values) or 'false'}"
+        found, where = of_year(matches, year)
     columns = [f"{found.get(c.name, 'NULL::' + SQL_TYPES[c.type])} AS {ident(c.name)}" for c in table.columns]
     columns += [f"c{index} AS {ident(name)}" for name, index in extras.items()]
-    return f"SELECT source_row, {', '.join(columns)} FROM (FROM {cells} {where})"
+    return f"SELECT source_row, {', '.join(columns)} FROM (FROM {cells} WHERE {where})"

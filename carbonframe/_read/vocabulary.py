@@ -84,6 +84,9 @@ HINTS = {
     "expansion": ("baf", "ef", "expansion", "tpa", "tph"),
 }
 
+# Words in their own right, though a letter away from one of ours.
+OTHER_WORDS = ("county", "country", "weight", "stems", "trees")
+
 # Headers that carry their unit in a word of their own.
 SHORTHAND = {
     "tpa": "expansion_per_acre",

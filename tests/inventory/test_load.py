@@ -186,6 +186,18 @@ def test_the_wide_layout_becomes_campaigns(project):
     assert result.rows("FROM campaigns") == [("2015", 0, 45 * 365.25 + 182), ("2020", 1, 50 * 365.25 + 182)]
 
 
+@pytest.mark.parametrize(
+    ("dates", "cells", "visits"), [("", "", "12123"), (",date_2015,date_2020", ",2015,2020", "123123")]
+)
+def test_the_wide_layout_keeps_empty_plots(project, dates, cells, visits):
+    rows = "".join(f"A,5,400,{row}{cells}\n" for row in ("1,Acer,9,11", "2,,,", "3,Acer,,4"))
+    result = project(
+        **FLAT, trees=f"stand,stand_area_ha,area_m2,plot,species,dbh_cm_2015,dbh_cm_2020{dates}\n{rows}"
+    )
+    assert [row[0] for row in result.rows("SELECT plot FROM input_plots ORDER BY visit_id")] == list(visits)
+    assert result.trees("dbh_cm") == [(9,), (11,), (4,)]
+
+
 def test_campaigns_are_ordered_by_date_and_a_plot_may_change_stand(project):
     plots = "campaign,plot,stand,area_m2,date\na,1,B,9,1970-03-01\nz,1,A,9,1970-01-01\nz,2,A,9,1970-01-11\n"
     result = project(plots=plots, trees=None)

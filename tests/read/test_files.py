@@ -187,6 +187,7 @@ def test_very_many_bad_rows_are_summarised(saved):
         ("plot,dbh_cm,height_m\n1,12,5,9\n", ("ragged_row", 2)),
         ('plot,dbh_cm,species\n1,12,"\n1,13,Acer\n1,14,"\n', ("unclosed_quote", 2)),
         ('plot,dbh_cm,species\n1,12,"Acer\n1,13,Acer\n', ("unclosed_quote", 2)),
+        ("plot,dbh_cm,height_m\nA,12,5,\nA,12,\n", ("ragged_row", 2)),
         ("", ("empty_file", None)),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", ("unreadable_file", None)),
         (b"PK\x03\x04 broken", ("unreadable_file", None)),
