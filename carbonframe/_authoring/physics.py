@@ -25,9 +25,6 @@ def flaws(model: Model, siblings: Sequence[Model]) -> Iterator[Flaw]:
     """`siblings` are the other models of its study."""
     probe = Probe(model)
     trees = probe.trees(probe.diameters())
-    if not len(trees[probe.diameter]):
-        yield "negative", "", "its `when` holds for no ordinary tree."
-        return
     masses = probe.masses(trees)
     for rule in (_negative, _decreasing, _cylinder, _additivity, _root_shoot):
         yield from rule(probe, trees, masses)

@@ -70,7 +70,7 @@ def _others(catalog: Catalog, model: Model, component: str) -> list[Model]:
 
 
 def _footnote(probe: Probe, heights: list[float], models: list[Model]) -> str:
-    notes = [f"Heights assumed: {heights[0]:.1f} to {heights[-1]:.1f} m."] if len(heights) else []
+    notes = [f"Heights assumed: {heights[0]:.1f} to {heights[-1]:.1f} m."]
     if any("wood_density" in Probe(model).inputs for model in models):
         notes.append(f"Wood density {WOOD_DENSITY} g/cm³.")
     if probe.diameter not in probe.model.ranges:

@@ -38,9 +38,11 @@ class Probe:
         high = high if high and high > 0 else max(usual_high, 3 * (low or 0))
         low = min(usual_low, high / 4) if low is None else max(low, min(high, usual_low) / 10)
         diameters = np.geomspace(low, high, count)
-        if not self.holds(diameters).any():
-            diameters = np.geomspace(low / 10, high * 4, count)
-        return diameters[self.holds(diameters)]
+        for tried in (diameters, np.geomspace(low / 10, high * 4, count)):
+            if (holds := self.holds(tried)).any():
+                return tried[holds]
+        # Its condition is on something other than size.
+        return diameters
 
     def trees(self, diameters: Any, planted: float = 1) -> Trees:
         """Heights follow one curve (10 m at 10 cm, 22 m at 30 cm), kept within the model's range."""

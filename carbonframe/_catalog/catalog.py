@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -100,6 +101,12 @@ class Catalog:
             hint += "".join(f' The plugin "{plugin.name}" did not load: {plugin.error}' for plugin in failed)
             raise refuse("unknown_study", f'"{id_}" is not a study in the catalog.{hint}')
         return claims[0][1]
+
+    def check_unique(self) -> None:
+        """Raises for the first id that two studies share."""
+        for id_, count in Counter(study.id for study in self.all_studies()).items():
+            if count > 1:
+                self.study(id_)
 
     def _loaded(self, id_: str) -> Study:
         study = self.study(id_)

@@ -24,14 +24,16 @@ _BELOW_SPECIES = {
 _NO_EPITHET = re.compile(r"(sp|spp|spec|species|indet|unknown|unidentified)\d*")
 _CROSS = ("x", "hybrid", "hybrids")
 _WORD = re.compile(r"[^\W\d_]+(-[^\W\d_]+)*")
+# Most names, which need none of the work of `key`.
+_PLAIN = re.compile(r"[A-Za-z]+( (?!var|s[su][pb])[a-z]+)?")
 _RUNS = re.compile(r"[^\W\d_]+|\d+")
 
 
 @lru_cache(maxsize=65536)
 def key(name: str) -> str:
     """What spellings of one name share: no case, accents, spacing, punctuation or leading zeros."""
-    if name.isascii() and name.isalpha():
-        return name.lower()
+    if _PLAIN.fullmatch(name):
+        return name.replace(" ", "").lower()
     if not name.isascii():
         name = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     runs = _RUNS.findall(name.replace("×", " x ").casefold())

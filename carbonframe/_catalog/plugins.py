@@ -89,6 +89,10 @@ class Registry:
     def _add_installed(self) -> None:
         for point in sorted(entry_points(group="carbonframe"), key=lambda point: point.name):
             self.add(Plugin(point.name, "installed", point.dist.version if point.dist else None), point.load)
+        for plugin in self.plugins:
+            twins = [p for p in self.plugins if p.name == plugin.name and p is not plugin]
+            if twins and plugin.origin == "installed":
+                plugin.error = f"another plugin has the same name ({twins[0].origin}, {twins[0].path})."
 
     def _add_project(self, project: Path) -> None:
         root = project / "plugins"

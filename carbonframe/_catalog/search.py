@@ -98,7 +98,7 @@ class _Words:
     def within(self, texts: Iterable[str]) -> bool:
         from rapidfuzz.distance import OSA
 
-        known = _split(" ".join(texts)) if self.words else []
+        known = _split(" ".join(map(str, texts))) if self.words else []
         return all(
             any(
                 k.startswith(word) or (len(word) > 4 and OSA.distance(word, k, score_cutoff=1) <= 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, StrictBool
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictBool
 
 from carbonframe._core.config import Section
 
@@ -44,7 +44,15 @@ class EquationSpec(Section):
 
 
 _FRACTION = "Write a fraction such as 0.47, not a percentage."
-Fraction = Annotated[float, Field(strict=True, ge=0.2, le=0.7)]
+
+
+def _plausible(fraction: float) -> float:
+    if not 0.2 <= fraction <= 0.7:
+        raise ValueError(f"{fraction:g} is not the carbon fraction of any tree. {_FRACTION}")
+    return fraction
+
+
+Fraction = Annotated[Number, AfterValidator(_plausible)]
 
 
 class TaxonCarbonSpec(Section):

@@ -46,8 +46,8 @@ def write_catalog(
         stored = [model for study in studies for model in study.models()]
     else:
         stored = list({model.id: model for model in models}.values())
-        studies = [catalog.study(id_) for id_ in dict.fromkeys(model.study for model in stored)]
-        studies += [s for s in catalog.all_studies() if s.plugin in plugins and s not in studies]
+        ids = [model.study for model in stored] + [s.id for s in catalog.all_studies() if s.plugin in plugins]
+        studies = [catalog.study(id_) for id_ in dict.fromkeys(ids)]
     rows: Rows = defaultdict(list)
     _add_studies(rows, catalog, studies, plugins)
     _add_taxa(rows, catalog, studies, stored, whole=models is None)

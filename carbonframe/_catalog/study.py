@@ -68,7 +68,9 @@ class Study:
             try:
                 if section:
                     self.model(id_)
-                listings[id_] = Listing(id_, tuple(data["taxa"]), tuple(data.get("excludes", ())))
+                listings[id_] = Listing(
+                    id_, *(tuple(map(str, data.get(k, ()))) for k in ("taxa", "excludes"))
+                )
             except InputError as error:
                 findings.extend(error.findings)
         findings.stop_on_errors()
@@ -107,7 +109,7 @@ class Study:
         defaults = self._spec.defaults
         try:
             models = [{**defaults, **data} for data in self.compute()] if self.compute else []
-            return [({**data, "taxa": list(data["taxa"])}, None) for data in models]
+            return [({**m, "taxa": [*m["taxa"]], "equations": {**m["equations"]}}, None) for m in models]
         except InputError:
             raise
         except Exception as error:

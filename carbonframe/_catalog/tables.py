@@ -136,6 +136,8 @@ def _with_cells(model: dict[str, Any], cells: Mapping[str, str], file: str, row:
             model["equations"][component][coefficient] = _number(text, file, row, column)
         elif column in ("carbon_fraction", "carbon_fraction_se"):
             model[column] = _number(text, file, row, column)
+        elif column == "default":
+            model[column] = {"true": True, "false": False}.get(text.lower(), text)
         else:
             model[column] = list(split(text)) if column == "taxa" else text
     return model

@@ -43,17 +43,18 @@ class Taxonomy:
         for row in rows:
             own = key(row.taxon)
             if known := self.rows.get(own):
-                parent, family, wood = (mine or new for mine, new in zip(known[1:4], row[1:4], strict=True))
-                self.rows[own] = known._replace(parent=parent, family=family, wood=wood)
+                self.rows[own] = TaxonRow(*(mine or new for mine, new in zip(known, row, strict=True)))
             else:
                 self.rows[own] = row
-            if (genus := _first_word(row.taxon)) and not self.rows.get(key(genus), TaxonRow("")).family:
-                self.rows[key(genus)] = self._row(genus)._replace(family=row.family)
+            if (genus := _first_word(row.taxon)) and (row.family or key(genus) not in self.rows):
+                self.add([TaxonRow(genus, family=row.family)])
             for name, kind in other_names(row):
                 self.others[key(name)] = {**self.others.get(key(name), {}), own: (name, kind)}
 
     def accepted(self, name: str) -> str:
         """The accepted form of a name in a plugin: without authors or `spp.`, and no synonym."""
+        if row := self.rows.get(key(name)):
+            return row.taxon
         if found := self._exact(name):
             return found.name
         parsed = scientific(name)

@@ -206,7 +206,10 @@ def new_plugin(name: str, out: Path) -> None:
 @_project_option
 @format_option
 def plugins(project: Path | None, output_format: str) -> None:
-    """List the plugins that are loaded, where from, and any that are broken."""
+    """List the plugins that are loaded, where from, and any that are broken.
+
+    Exits 1 if two have a study of one id.
+    """
     from carbonframe._catalog import load_catalog
 
     loaded = load_catalog(project)
@@ -220,6 +223,7 @@ def plugins(project: Path | None, output_format: str) -> None:
         for p in found
     ]
     print_rows(("name", "version", "origin", "studies", "checksum", "path", "status"), rows, output_format)
+    loaded.check_unique()
 
 
 COMMANDS = [catalog, new_plugin, plugins]

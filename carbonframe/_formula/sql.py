@@ -1,4 +1,7 @@
-"""A formula as DuckDB SQL that never raises: outside its domain it is NULL or not finite."""
+"""A formula as DuckDB SQL that never raises: outside its domain it is NULL or not finite.
+
+The exceptions are IEEE's own: NaN^0 and 1^NaN are 1.
+"""
 
 from collections.abc import Mapping
 
