@@ -62,11 +62,14 @@ class Study:
 
     @cached_property
     def listings(self) -> dict[str, Listing]:
-        """By `study/model`, in the plugin's order. Every model of plugin.toml is validated on the way."""
+        """By `study/model`, in the plugin's order.
+
+        The models of plugin.toml are validated on the way, but for bundled ones, which CI lints.
+        """
         findings, listings = Findings(), {}
         for id_, (data, section) in self._sections.items():
             try:
-                if section:
+                if section and self.origin != "bundled":
                     self.model(id_)
                 listings[id_] = Listing(
                     id_, *(tuple(map(str, data.get(k, ()))) for k in ("taxa", "excludes"))

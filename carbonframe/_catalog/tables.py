@@ -14,6 +14,9 @@ from carbonframe._core.findings import refuse
 # In g/cm³. The lightest and the heaviest woods known lie well inside.
 DENSITY_LIMITS = (0.05, 1.5)
 
+_LISTS = frozenset(("common_names", "synonyms", "codes"))
+_NUMBERS = frozenset(("wood_density", "wood_density_sd"))
+
 
 class TaxonRow(NamedTuple):
     """What one study says of one taxon."""
@@ -40,7 +43,7 @@ class Place(NamedTuple):
 
 
 def split(cell: str) -> tuple[str, ...]:
-    return tuple(filter(None, (item.strip() for item in cell.split(";"))))
+    return tuple(filter(None, map(str.strip, cell.split(";"))))
 
 
 def _rows(place: Place, name: str) -> Iterator[tuple[int, dict[str, str]]]:
@@ -91,19 +94,19 @@ def checked(taxon: TaxonRow, file: str, row: int | None = None) -> TaxonRow:
 
 
 def read_taxa(place: Place, name: str) -> Iterator[TaxonRow]:
-    file = place.file(name)
+    file, known = place.file(name), frozenset(TaxonRow._fields)
     for row, cells in _rows(place, name):
-        values: dict[str, Any] = cells
-        for column, text in cells.items():
-            if column not in TaxonRow._fields:
-                hint = suggestion(column, TaxonRow._fields) or f" Known here: {', '.join(TaxonRow._fields)}."
-                raise refuse("bad_plugin", f"is not a column of a table of taxa.{hint}", file, 1, column)
-            if column in ("common_names", "synonyms", "codes"):
-                values[column] = split(text)
-            elif column.startswith("wood_density"):
-                values[column] = _number(text, file, row, column)
-        if "taxon" not in values:
+        if not known.issuperset(cells):
+            column = min(set(cells) - known)
+            hint = suggestion(column, known) or f" Known here: {', '.join(TaxonRow._fields)}."
+            raise refuse("bad_plugin", f"is not a column of a table of taxa.{hint}", file, 1, column)
+        if "taxon" not in cells:
             raise refuse("bad_plugin", "is empty. Give the accepted name.", file, row, "taxon")
+        values: dict[str, Any] = cells
+        for column in _LISTS.intersection(cells):
+            values[column] = split(cells[column])
+        for column in _NUMBERS.intersection(cells):
+            values[column] = _number(cells[column], file, row, column)
         yield checked(TaxonRow(**values), file, row)
 
 

@@ -43,7 +43,7 @@ class Taxonomy:
         for row in rows:
             own = key(row.taxon)
             if known := self.rows.get(own):
-                self.rows[own] = TaxonRow(*(mine or new for mine, new in zip(known, row, strict=True)))
+                self.rows[own] = TaxonRow._make(mine or new for mine, new in zip(known, row, strict=True))
             else:
                 self.rows[own] = row
             if (genus := _first_word(row.taxon)) and (row.family or key(genus) not in self.rows):
