@@ -10,19 +10,51 @@ from typing import TYPE_CHECKING, Any
 from carbonframe._core.version import __version__
 
 if TYPE_CHECKING:
-    from carbonframe._core.findings import Finding, InputError
-    from carbonframe._core.hooks import hookimpl
-    from carbonframe._core.tables import Column, Table
+    from carbonframe._core.findings import Finding as Finding
+    from carbonframe._core.findings import InputError as InputError
+    from carbonframe._core.hooks import hookimpl as hookimpl
+    from carbonframe._core.interfaces import Pool as Pool
+    from carbonframe._core.interfaces import PoolSettings as PoolSettings
+    from carbonframe._core.interfaces import Project as Project
+    from carbonframe._core.interfaces import Stand as Stand
+    from carbonframe._core.interfaces import Tree as Tree
+    from carbonframe._core.tables import Column as Column
+    from carbonframe._core.tables import Table as Table
+    from carbonframe._crediting.interface import CreditingSettings as CreditingSettings
+    from carbonframe._crediting.interface import Methodology as Methodology
+    from carbonframe._crediting.interface import PeriodSettings as PeriodSettings
+    from carbonframe._crediting.interface import Rules as Rules
+    from carbonframe._crediting.interface import Sample as Sample
+    from carbonframe._crediting.interface import Step as Step
+    from carbonframe._pipeline.run import check as check
+    from carbonframe._pipeline.run import run as run
+    from carbonframe._pipeline.sheet import biomass as biomass
+    from carbonframe._results.results import Results as Results
 
 _HOMES = {
     "Column": "_core.tables",
+    "CreditingSettings": "_crediting.interface",
     "Finding": "_core.findings",
     "InputError": "_core.findings",
+    "Methodology": "_crediting.interface",
+    "PeriodSettings": "_crediting.interface",
+    "Pool": "_core.interfaces",
+    "PoolSettings": "_core.interfaces",
+    "Project": "_core.interfaces",
+    "Results": "_results.results",
+    "Rules": "_crediting.interface",
+    "Sample": "_crediting.interface",
+    "Stand": "_core.interfaces",
+    "Step": "_crediting.interface",
     "Table": "_core.tables",
+    "Tree": "_core.interfaces",
+    "biomass": "_pipeline.sheet",
+    "check": "_pipeline.run",
     "hookimpl": "_core.hooks",
+    "run": "_pipeline.run",
 }
 
-__all__ = ["Column", "Finding", "InputError", "Table", "__version__", "hookimpl"]
+__all__ = ["__version__", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

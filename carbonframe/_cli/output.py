@@ -28,7 +28,7 @@ _SHOWN = {"error": 50, "warning": 5, "note": 5}
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
-def print_findings(findings: Iterable[Finding], *, everything: bool = False) -> None:
+def print_findings(findings: Iterable[Finding], *, shown: int = 0) -> None:
     for group in grouped(findings):
         severity, rows = group[0].severity, sum(f.rows for f in group)
         label = click.style(f"{severity} [{group[0].code}]", fg=_COLOURS[severity], bold=True)
@@ -37,11 +37,11 @@ def print_findings(findings: Iterable[Finding], *, everything: bool = False) -> 
             click.echo(f"{label} {terminal_text(str(group[0]))}" + (f" ({stake})" if stake else ""), err=True)
             continue
         click.echo(f"{label} {', '.join(filter(None, [plural(rows, 'time'), stake]))}", err=True)
-        shown = group if everything else group[: _SHOWN[severity]]
-        for finding in shown:
+        first = group[: shown or _SHOWN[severity]]
+        for finding in first:
             click.echo(f"  {terminal_text(str(finding))}", err=True)
-        if len(shown) < len(group):
-            click.echo(f"  ... and {rows - sum(f.rows for f in shown):,} more", err=True)
+        if len(first) < len(group):
+            click.echo(f"  ... and {rows - sum(f.rows for f in first):,} more", err=True)
 
 
 def print_frame(frame: Any, output_format: str) -> None:

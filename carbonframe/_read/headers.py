@@ -58,7 +58,7 @@ def squash(text: str) -> str:
 
 
 @cache
-def _names(column: Column) -> list[str]:
+def _names(column: Column) -> tuple[str, ...]:
     stem = split_unit(column.name)[0]
     names = [squash(name) for name in (stem, *column.aliases, *vocabulary.aliases(stem))]
     if column.type == "text":
@@ -66,7 +66,7 @@ def _names(column: Column) -> list[str]:
         names = [
             n for name in names for n in (name, *(name + w for w in labels), *(w + name for w in labels))
         ]
-    return names
+    return tuple(names)
 
 
 def _match_column(header: str, column: Column) -> Match | None:
@@ -74,7 +74,8 @@ def _match_column(header: str, column: Column) -> Match | None:
     text = "".join(parts)
     if text == squash(column.name):
         return Match(column, None if column.name == "wood_density" else unit, (_EXACT, 0))
-    for place, name in enumerate(_names(column)):
+    names = _names(column)
+    for place, name in enumerate(names if text.startswith(names) else ()):
         if not text.startswith(name):
             continue
         rank, rest = (_ALIAS if place else _OWN_STEM, place), text[len(name) :]
@@ -229,7 +230,7 @@ def _flag_near_miss(header: str, table: Table, read: list[Match], sheet: Sheet, 
             return
 
 
-def _resemblance(parts: list[str], column: Column) -> Severity | None:
+def _resemblance(parts: Sequence[str], column: Column) -> Severity | None:
     """An error for a slip of the keys, as in `heigth_m`; a warning where more is in doubt."""
     has_unit = len(parts) > 1 and is_unit(parts[-1])
     text = "".join(parts[:-1] if has_unit else parts)
@@ -248,7 +249,7 @@ def _alike(text: str, name: str) -> bool:
     return len(name) > 3 and difflib.SequenceMatcher(None, text, name).ratio() >= 0.8
 
 
-def _begins(parts: list[str], names: list[str]) -> bool:
+def _begins(parts: Sequence[str], names: Sequence[str]) -> bool:
     """Whether a header is a known name and then something else, as `height (yd)` and `height2` are."""
     starts = {"".join(parts[:n]).rstrip("0123456789") for n in range(1, len(parts) + 1)}
     return any(name in starts for name in names if len(name) > 1 and name not in ("trees", "stems"))

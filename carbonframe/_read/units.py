@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 from carbonframe._core.sql import literal
 
@@ -68,13 +69,15 @@ _SYMBOLS = str.maketrans(
 )
 
 
-def words(text: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
     """The words of a header, in lower case and without accents."""
     plain = unicodedata.normalize("NFKD", re.sub(r"(?i)\bn[°º]", "no ", text).translate(_SYMBOLS))
     plain = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf"))
-    return re.findall(r"[^\W_]+", plain.casefold())
+    return tuple(re.findall(r"[^\W_]+", plain.casefold()))
 
 
+@lru_cache(maxsize=4096)
 def split_unit(name: str) -> tuple[str, str | None]:
     """A column's name as its stem and its unit: `dbh_cm` is `dbh` in `cm`."""
     parts = name.split("_")

@@ -1,0 +1,1 @@
+"""Estimates: from plots to stands and the project, and their change between campaigns."""

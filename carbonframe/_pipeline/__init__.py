@@ -1,0 +1,1 @@
+"""The one way through: read, match, weigh, estimate, credit, store and report."""

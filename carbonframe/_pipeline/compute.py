@@ -1,0 +1,69 @@
+"""From stored inputs to results. Nothing here reads a sheet or a study, so `verify` runs the same code."""
+
+from collections.abc import Mapping
+
+from carbonframe._catalog import Catalog
+from carbonframe._catalog.model import Model
+from carbonframe._checks.field_errors import check_field_data
+from carbonframe._core.interfaces import Project
+from carbonframe._core.progress import step
+from carbonframe._crediting.credit import credit_project
+from carbonframe._crediting.starts import stated_starts
+from carbonframe._estimate.findings import report_design
+from carbonframe._estimate.stocks import estimate_stocks
+from carbonframe._estimate.survey import Survey
+from carbonframe._inventory.settings import Equations, Settings
+from carbonframe._pipeline.extensions import Extensions
+from carbonframe._pools.measure import measure_pools
+from carbonframe._structure.structure import describe_structure
+from carbonframe._trees.links import link_trees
+from carbonframe._trees.match import match_species
+from carbonframe._trees.models import Match
+from carbonframe._trees.reconcile import reconcile_minimum_diameters
+from carbonframe._trees.response import responders
+from carbonframe._trees.stand_level import match_stand_models, weigh_stands
+from carbonframe._trees.weigh import weigh_trees
+from carbonframe._uncertainty.budget import write_budget
+
+MATCH_TABLES = ("species_kinds", "species_matches", "stand_matches")
+
+
+def match(project: Project, catalog: Catalog, equations: Equations) -> dict[str, Model]:
+    """Write MATCH_TABLES, and return the models in them."""
+    return match_species(project, catalog, equations) | match_stand_models(project, catalog, equations)
+
+
+def compute_stocks(
+    project: Project, models: Mapping[str, Model], settings: Settings, extensions: Extensions
+) -> tuple[dict[int, Match], Survey]:
+    """Trees, pools, stocks, change and credits."""
+    if project.carbon_fraction:
+        project.record("carbon.fraction", project.carbon_fraction)
+    step("Weighing the trees")
+    matches = weigh_trees(project, models, settings)
+    weigh_stands(project, models)
+    reconcile_minimum_diameters(project, settings.equations.reconcile_min_dbh)
+    step("Estimating stocks and change")
+    measure_pools(project, extensions.pools)
+    crediting = extensions.crediting
+    survey = estimate_stocks(
+        project, stated_starts(project, crediting.settings, extensions.pools) if crediting else []
+    )
+    report_design(project, survey)
+    credit_project(project, survey, crediting)
+    return matches, survey
+
+
+def compute(
+    project: Project, models: Mapping[str, Model], settings: Settings, extensions: Extensions
+) -> None:
+    """All of the results: the stocks, and what says how far to trust them."""
+    matches, survey = compute_stocks(project, models, settings, extensions)
+    responses = responders(project, matches, settings)
+    step("Following trees between campaigns")
+    link_trees(project)
+    describe_structure(project, responses, settings)
+    step("Checking for field errors")
+    check_field_data(project, settings)
+    step("Propagating errors")
+    write_budget(project, survey, matches, responses, settings)

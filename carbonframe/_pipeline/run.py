@@ -1,0 +1,80 @@
+"""Run a project folder, or only check it."""
+
+from pathlib import Path
+
+from carbonframe._catalog import load_catalog, write_catalog
+from carbonframe._core.findings import Finding, Findings, InputError
+from carbonframe._core.interfaces import Project
+from carbonframe._core.progress import step
+from carbonframe._core.sql import Db
+from carbonframe._inventory.load import load_project
+from carbonframe._inventory.settings import load_settings
+from carbonframe._pipeline.compute import compute, match
+from carbonframe._pipeline.extensions import choose_extensions
+from carbonframe._pipeline.sensitivity import write_sensitivity
+from carbonframe._report.render import render_report
+from carbonframe._report.sources import store_templates
+from carbonframe._results.reading import REPORT_FILE
+from carbonframe._results.results import Results
+from carbonframe._results.store import store_context, store_findings
+from carbonframe._results.writing import DEFAULT_MEMORY, replacing_results, scratch_folder, working_database
+
+
+def run(project: Path | str, out: Path | str | None = None, *, memory: str = DEFAULT_MEMORY) -> Results:
+    """Compute a project, and write results.duckdb and report.html to `out` (default: its `results` folder).
+
+    Raises InputError, with every finding, if the input cannot give a trustworthy result. Earlier results
+    are then untouched.
+    """
+    folder, findings = _folder(project), Findings()
+    load_settings(folder)
+    out = folder / "results" if out is None else Path(out)
+    with replacing_results(out) as (scratch, interrupted), working_database(scratch, memory) as db:
+        _build(db, folder, findings, sensitivity=True)
+        if interrupted:
+            findings.note(
+                "earlier_run_stopped", "An earlier run was cut short. Its unfinished files were removed."
+            )
+        store_findings(db, findings)
+        step("Writing the report")
+        (scratch / REPORT_FILE).write_text(render_report(db), encoding="utf-8")
+    return Results(out)
+
+
+def check(project: Path | str, *, memory: str = DEFAULT_MEMORY) -> list[Finding]:
+    """Every finding of a project, errors included. Nothing is written."""
+    findings = Findings()
+    try:
+        with scratch_folder() as scratch, working_database(scratch, memory, stored=False) as db:
+            _build(db, _folder(project), findings, sensitivity=False)
+    except InputError as error:
+        findings.extend(error.findings)
+    return list(findings)
+
+
+def _folder(project: Path | str) -> Path:
+    path = Path(project)
+    return path.parent if path.name == "project.toml" else path
+
+
+def _build(db: Db, folder: Path, findings: Findings, *, sensitivity: bool) -> None:
+    settings, catalog = load_settings(folder), load_catalog(folder)
+    catalog.check_use(settings.equations.use)
+    extensions = choose_extensions(catalog, settings)
+    step("Reading the sheets")
+    load_project(db, folder, settings, extensions.tables, findings)
+    project = Project(db, findings, settings.carbon.fraction)
+    models = match(project, catalog, settings.equations)
+    plugins = extensions.plugins | {catalog.plugin_of(entry) for entry in settings.equations.use}
+    write_catalog(db, catalog, models.values(), plugins)
+    compute(project, models, settings, extensions)
+    if sensitivity:
+        write_sensitivity(project, catalog, settings, extensions)
+    store_context(project, settings)
+    findings.extend(finding for _, finding in catalog.hook("carbonframe_checks", plugins, db=db))
+    for name, cause in catalog.broken.items():
+        findings.note(
+            "broken_plugin", f'The plugin "{name}" is broken, and this project does not use it: {cause}'
+        )
+    findings.stop_on_errors()
+    store_templates(db, folder, settings.report, catalog.hook("carbonframe_templates", plugins))

@@ -1,0 +1,84 @@
+"""Weigh one list of trees, with no project around it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from carbonframe._catalog import Catalog, load_catalog
+from carbonframe._core.config import validate
+from carbonframe._core.findings import Findings, refuse
+from carbonframe._core.interfaces import Project, Tree
+from carbonframe._core.sql import Db, connect
+from carbonframe._core.text import listed
+from carbonframe._inventory.load import load_trees
+from carbonframe._inventory.settings import Settings
+from carbonframe._trees.match import match_species
+from carbonframe._trees.weigh import weigh_trees
+
+if TYPE_CHECKING:
+    import pandas
+
+ROWS = "SELECT * EXCLUDE (visit_id) FROM tree_biomass ORDER BY source_row, visit_id"
+
+
+@contextmanager
+def weighed_sheet(
+    source: Path | pandas.DataFrame, use: Sequence[str], roots: float | None, findings: Findings
+) -> Iterator[Db]:
+    """A database in which ROWS gives the trees. A `plugins` folder beside a file is loaded too."""
+    catalog = load_catalog(source.parent if isinstance(source, Path) else None)
+    catalog.check_use(use)
+    with connect() as db:
+        load_trees(db, source, findings)
+        project = Project(db, findings)
+        equations = {"use": list(use) or _propose(project, catalog), "roots": roots}
+        settings = validate(Settings, {"equations": equations}, file="")
+        weigh_trees(project, match_species(project, catalog, settings.equations), settings, sheet=True)
+        if not use:
+            models = [row["model"] for row in project.sql("SELECT DISTINCT model FROM model_use ORDER BY 1")]
+            findings.warning(
+                "models_picked", f"No study was named, so these were picked: {listed(models, 30)}."
+            )
+        yield db
+
+
+def _propose(project: Project, catalog: Catalog) -> list[str]:
+    names = [row["species"] for row in project.sql("SELECT species FROM input_species ORDER BY 1")]
+    if use := catalog.propose(map(catalog.identify, names)):
+        return use
+    advice = " ".join(f'"{name}": {catalog.suggest(name, [])}' for name in names[:5])
+    message = f"No study has a model for these species. Name one with --use. {advice}"
+    raise refuse("unmatched_species", message, project.file("trees"), field="species")
+
+
+def biomass(
+    trees: pandas.DataFrame | Iterable[Tree] | Path | str, use: Sequence[str] = (), roots: float | None = None
+) -> pandas.DataFrame:
+    """Weigh trees: a row of `tree_biomass` for each, in their order and with their index.
+
+    `use` lists studies or models, best first; without it, species models are picked. `roots` is one
+    root:shoot ratio for all. Warnings are issued as Python warnings, and every finding is kept in the
+    result's `attrs["findings"]`.
+    """
+    import pandas
+
+    if isinstance(trees, str | Path):
+        source = Path(trees)
+    elif isinstance(trees, pandas.DataFrame):
+        source = trees
+    else:
+        source = pandas.DataFrame(map(asdict, trees)).dropna(axis="columns", how="all")
+    findings = Findings()
+    with weighed_sheet(source, [use] if isinstance(use, str) else use, roots, findings) as db:
+        frame = db.execute(ROWS).df()
+    if isinstance(source, pandas.DataFrame) and len(source) == len(frame):
+        frame.index = source.index
+    frame.attrs["findings"] = list(findings)
+    for finding in {f.code: f for f in reversed(list(findings)) if f.severity == "warning"}.values():
+        warnings.warn(str(finding), stacklevel=2)
+    return frame

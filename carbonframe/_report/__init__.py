@@ -1,0 +1,1 @@
+"""The report: one HTML file, rendered from results.duckdb and nothing else."""

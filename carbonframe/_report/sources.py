@@ -1,0 +1,2 @@
+def store_templates(*a):
+    pass

@@ -1,0 +1,2 @@
+def headline(db):
+    return []

@@ -1,0 +1,39 @@
+"""A user's SQL: it may read, and never write."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from carbonframe._core.findings import refuse
+from carbonframe._core.sql import Db, connect
+from carbonframe._results.reading import open_results
+
+
+@contextmanager
+def querying(query: str, path: Path | None) -> Iterator[Db]:
+    """A cursor with the query's rows, over a results file or else over the whole catalog.
+
+    Over results, SQL reaches no other file: a stranger's views could otherwise read the auditor's disk.
+    """
+    try:
+        with open_results(path) if path else _catalog() as db:
+            statements = db.extract_statements(query)
+            if not statements or any(s.type != duckdb.StatementType.SELECT for s in statements):
+                message = "This SQL is read-only: begin with SELECT, FROM, WITH, SHOW or DESCRIBE."
+                raise refuse("read_only", message)
+            yield db.execute(query)
+    except duckdb.PermissionException:
+        message = "SQL over results reads no other file. To join your own tables, open it in DuckDB itself."
+        raise refuse("bad_query", message) from None
+    except duckdb.Error as error:
+        raise refuse("bad_query", f"{error}\nSHOW TABLES lists the views.") from None
+
+
+def _catalog() -> Db:
+    from carbonframe._catalog import load_catalog, write_catalog
+
+    db = connect()
+    write_catalog(db, load_catalog())
+    return db

@@ -1,0 +1,1 @@
+"""Stand structure per plot, and change split into growth, ingrowth and mortality."""

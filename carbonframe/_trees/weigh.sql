@@ -1,0 +1,99 @@
+-- What a visit gives each of its trees.
+CREATE TABLE tree_visits AS
+WITH densities AS (
+    SELECT t.visit_id,
+           fine_sum(coalesce(t.wood_density, k.wood_density) * coalesce(t.count, 1))
+               / fine_sum(coalesce(t.count, 1)) AS mean_density,
+           stddev_samp(coalesce(t.wood_density, k.wood_density))::FLOAT AS mean_density_sd
+    FROM input_trees t
+    JOIN species_kinds k ON k.kind_id = t.species_id * ${zones}
+    WHERE ${density_wanted} AND t.status != 'missing' AND coalesce(t.wood_density, k.wood_density) > 0
+    GROUP BY t.visit_id
+)
+SELECT v.visit_id, p.plot_id, c.position AS campaign_position, v.zone_id, v.has_trees, v.tree_rows,
+       p.area_m2, cos(radians(coalesce(p.slope_deg, 0))) AS slope_factor,
+       -- The hectares of the project that this plot stands for.
+       s.area_ha / count_if(v.has_trees) OVER (PARTITION BY v.campaign, v.stand) AS represents_ha,
+       d.mean_density, d.mean_density_sd, h.curve_id,
+       h.intercept, h.per_inverse, h.per_log, h.per_log2, h.dbh_cap_cm
+FROM visit_contents v
+JOIN input_plots p USING (visit_id)
+JOIN campaigns c ON c.campaign = v.campaign
+JOIN input_stands s ON s.stand = v.stand
+LEFT JOIN densities d USING (visit_id)
+LEFT JOIN visit_curves USING (visit_id)
+LEFT JOIN height_curves h USING (curve_id)
+ORDER BY v.visit_id;
+
+-- From a row of the sheet to its masses, in kg. Nothing here is stored: it is computed when asked for.
+CREATE VIEW tree_masses AS
+WITH measured AS (
+    SELECT t.source_row, t.visit_id, k.kind_id, t.tree, t.stem, t.status, t.decay_class,
+           t.dbh_cm, t.dsh_cm, t.planted::INTEGER AS planted, t.count, ${extras} AS extras,
+           (t.height_m IS NOT NULL)::INTEGER AS height_measured,
+           coalesce(t.height_m, 1.3 + exp(v.intercept + v.per_inverse / least(t.dbh_cm, v.dbh_cap_cm)
+               + (v.per_log + v.per_log2 * ln(least(t.dbh_cm, v.dbh_cap_cm)))
+                   * ln(least(t.dbh_cm, v.dbh_cap_cm))) * if(t.dbh_cm > 0, 1, NULL)) AS height_m,
+           t.wood_density IS NOT NULL AS density_measured,
+           coalesce(t.wood_density, k.wood_density, v.mean_density) AS wood_density,
+           coalesce(t.count, 1) * coalesce(
+               t.expansion_per_ha, 10000 / (coalesce(t.sample_area_m2, v.area_m2) * v.slope_factor)
+           ) AS expansion_per_ha,
+           k.shoots_rule, k.shoots_first, k.roots_rule, k.roots_first, k.set_fraction, k.softwood
+    FROM input_trees t
+    JOIN tree_visits v USING (visit_id)
+    JOIN species_rules k ON k.kind_id = t.species_id * ${zones} + v.zone_id
+),
+-- The first model whose condition holds and whose inputs the tree has. 0: none.
+matched AS (
+    SELECT *, if(status = 'missing', 0, coalesce(${shoots_match}, 0)) AS shoot_match,
+           if(status = 'live', coalesce(${roots_match}, 0), 0) AS root_match
+    FROM measured
+),
+with_coefficients AS (
+    SELECT m.*, s.* EXCLUDE (match_id), r.* EXCLUDE (match_id)
+    FROM matched m
+    JOIN shoots_coefficients s ON s.match_id = m.shoot_match
+    JOIN roots_coefficients r ON r.match_id = m.root_match
+),
+with_shoots AS (${shoots_steps}),
+with_roots AS (${roots_steps}),
+-- What a dead tree keeps. Where the wood is not known to be soft or hard, the lower density counts.
+decayed AS (
+    SELECT *,
+           if(status = 'dead', ${density_left}, 1) AS density_left,
+           if(status = 'dead', ${bark_left}, 1) AS bark_left,
+           if(status = 'dead', ${branches_left}, 1) AS branches_left,
+           coalesce(set_fraction,
+               (shoots_stem * shoots_stem_fraction + shoots_branches * shoots_branches_fraction
+                   + shoots_foliage * shoots_foliage_fraction)
+                   / nullif(shoots_stem + shoots_branches + shoots_foliage, 0),
+               shoots_carbon_fraction) AS known_fraction
+    FROM with_roots
+)
+SELECT source_row, visit_id, kind_id, tree, stem, status, decay_class, dbh_cm, dsh_cm, planted, count,
+       height_m, height_measured = 1 AS height_measured, wood_density, density_measured, expansion_per_ha,
+       shoot_match, root_match, shoots_aboveground AS living_kg,
+       shoots_stem_wood * density_left AS stem_wood_kg,
+       shoots_stem_bark * density_left * bark_left AS stem_bark_kg,
+       (shoots_stem - coalesce(shoots_stem_bark, 0) * (1 - bark_left)) * density_left AS stem_kg,
+       shoots_branches * density_left * branches_left AS branches_kg,
+       shoots_foliage * (status = 'live')::INTEGER AS foliage_kg,
+       shoots_volume AS volume_m3,
+       CASE WHEN status = 'live' THEN shoots_aboveground
+            WHEN shoots_aboveground IS NOT NULL THEN density_left * greatest(0,
+                CASE WHEN shoots_count_foliage = 0 THEN shoots_aboveground
+                     ELSE coalesce(shoots_aboveground - shoots_foliage,
+                                   shoots_aboveground * ${share_without_foliage}) END
+                - coalesce(shoots_stem_bark, 0) * (1 - bark_left)
+                - coalesce(shoots_branches, 0) * (1 - branches_left))
+       END AS aboveground_kg,
+       roots_roots AS model_roots_kg,
+       coalesce(known_fraction, if(status = 'dead', ${dead_fraction}, ${live_fraction})) AS carbon_fraction,
+       coalesce(set_fraction, roots_carbon_fraction, shoots_root_fraction, known_fraction, ${live_fraction})
+           AS root_carbon_fraction,
+       known_fraction IS NULL AS default_fraction,
+       if(${roots_in_range} IS FALSE, false, ${shoots_in_range}) AS in_range,
+       shoots_negative OR roots_negative AS negative,
+       extras
+FROM decayed;
