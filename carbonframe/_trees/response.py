@@ -85,7 +85,7 @@ def responders(
     means = ", ".join(
         f"exact_sum({size}) / nullif(exact_sum(if({size} > 0, weight, 0)), 0) AS {size}" for size in SIZES
     )
-    found = {}
+    found: dict[tuple[int, int], Responder] = {}
     for row in project.sql(
         f"""SELECT list(DISTINCT [shoot_match, root_match]) AS pairs, {means}
             FROM tree_groups JOIN species_matches s ON s.match_id = shoot_match
@@ -98,5 +98,5 @@ def responders(
             "height_measured": 1,
         }
         responder = Responder(matches[shoot].model, matches[root].model if root else None, power, tree)
-        found |= dict.fromkeys(sorted(row["pairs"]), responder)
+        found |= dict.fromkeys(map(tuple, sorted(row["pairs"])), responder)
     return found
