@@ -1,0 +1,1 @@
+"""Felled trees: equations fitted to them, and published models judged by them."""
