@@ -85,9 +85,7 @@ def _sheet_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option(
     "--diameter", type=click.Choice(["dbh", "dsh"]), help="Default: dbh, and dsh for trees without."
 )
-@click.option(
-    "--repeats", type=click.IntRange(0), default=100, show_default=True, help="Of cross-validation."
-)
+@click.option("--repeats", type=click.IntRange(0), default=50, show_default=True, help="Of cross-validation.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Of its random splits.")
 @click.option(
     "--plugin", type=_PATH, metavar="DIR", help="Write the chosen fits as a study, named as DIR is."

@@ -43,16 +43,16 @@ def cautions(fit: Fit) -> Iterator[Caution]:
         )
         yield Caution("biased_total", text, moue_pct < -TOLERANCE_PCT and sample.component in _TOTALS)
     if sample.zeros:
-        text = f"The equation for {sample.label} leaves out {plural(sample.zeros, 'tree')} with none, and runs high."
+        text = f"The equation for {sample.label} runs high: it leaves out {sample.zeros} with none."
         yield Caution("zero_mass", text)
     form = _form(fit)
     if form and len(form.terms) > 1:
         inflation = allometry.variance_inflation(*np.log(form.predictors(sample.measured)))
         if inflation > _INFLATION:
             text = (
-                f"In {form.name}{f' for {sample.group}' if sample.group else ''} the two predictors are collinear"
-                f" (variance inflation {inflation:.0f}): b and c are unsure apart, and hold only for"
-                f" {sample.noun}s of like proportions."
+                f"In {form.name}{f' for {sample.group}' if sample.group else ''} the two predictors are"
+                f" collinear (variance inflation {inflation:.0f}): b and c are unsure apart, and hold only"
+                f" for {sample.noun}s of like proportions."
             )
             yield Caution("collinearity", text)
 

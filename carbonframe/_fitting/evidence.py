@@ -42,8 +42,8 @@ def write_evidence(project: Project, models: Mapping[str, Model], equations: Equ
             verdicts.append(verdict)
             tested |= ~np.isnan(masses[verdict.component] + felled.masses[verdict.component])
     message = (
-        f"no model was tested on {{rows}}. A test needs {FEWEST_TREES} weighed trees with the measurements that"
-        " the model takes, of a species that is written as in the trees table."
+        f"no model was tested on {{rows}}. A test needs {FEWEST_TREES} weighed trees with the measurements"
+        " that the model takes, of a species that is written as in the trees table."
     )
     felled.sheet.once("warning", "felled_not_used", ~tested, None, message)
     insert(project.db, "model_validation", verdicts)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ from carbonframe._stats.sampling import Floats
 if TYPE_CHECKING:
     import pandas
 
-    Source = Path | str | pandas.DataFrame
+    Source: TypeAlias = Path | str | pandas.DataFrame
 
 # Dry kg per m³ of the cylinder of a tree's diameter and height, beyond which a unit is in doubt.
 _CYLINDER = {"aboveground": (70, 1000), "stem": (60, 650)}

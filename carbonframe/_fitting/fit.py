@@ -30,7 +30,7 @@ def fit(
     species: str | None = None,
     sections: Source | None = None,
     columns: Mapping[str, str] | None = None,
-    repeats: int = 100,
+    repeats: int = 50,
     seed: int = 0,
     plugin: Path | str | None = None,
     report: Path | str | None = None,

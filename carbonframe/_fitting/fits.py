@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -41,7 +42,10 @@ class Fit:
 
     @property
     def rse(self) -> float:
-        return self.score(lambda *pair: agreement.log_rse(*pair, len(self.coefficients)))
+        """On the ln scale, as a plugin states it."""
+        if self.estimate and self.estimate.rse:
+            return self.estimate.rse
+        return self.score(partial(agreement.log_rse, coefficients=len(self.coefficients)))
 
     def score(self, statistic: Callable[[Floats, Floats], float]) -> float:
         return np.nan if self.predicted is None else statistic(self.sample.mass, self.predicted)
@@ -53,7 +57,7 @@ class Fit:
 def fit_sample(sample: Sample, request: Request) -> list[Fit]:
     """The lowest AICc is chosen. Between a log and a least-squares fit, that is Xiao's test."""
     splits = splits_of(sample, request)
-    fits = []
+    fits: list[Fit] = []
     for form in sample.forms:
         own = {m: _fit(sample, form, m, splits) for m in form.methods if request.allows(m)}
         if all(method in own and own[method].estimate for method in ("nonlinear", "log")):

@@ -29,8 +29,8 @@ def read_plots(path: Path, findings: Findings) -> Sheet:
     if not (shoots := np.nansum(plots["shoots_t_ha"])):
         raise refuse("no_plots", "has no plot with a list of live trees, so there is nothing to fit.", file)
     message = (
-        "biomass is that of the live trees with their roots, as the project's tree models weigh them. To split"
-        f" it, set roots = {np.nansum(plots['biomass']) / shoots - 1:.3g} under [equations]."
+        "biomass is that of the live trees with their roots, as the project's tree models weigh them. To"
+        f" split it, set roots = {np.nansum(plots['biomass']) / shoots - 1:.3g} under [equations]."
     )
     findings.note("plots_fitted", message, file=file)
     return plots

@@ -6,8 +6,8 @@ WITH stocks AS (
     FROM plot_stocks WHERE pool IN ('trees', 'roots') GROUP BY ALL
 ),
 visits AS (
-    SELECT p.* REPLACE (s.basal_area_m2_ha AS basal_area_m2_ha, s.top_height_m AS top_height_m),
-           k.biomass, k.shoots_t_ha, coalesce(p.date - DATE '1970-01-01', c.day) / 365.25 AS year_of_visit
+    SELECT visit_id, p.plot_id, s.basal_area_m2_ha, s.top_height_m, s.volume_m3_ha, k.biomass, k.shoots_t_ha,
+           coalesce(p.date - DATE '1970-01-01', c.day) / 365.25 AS year_of_visit
     FROM input_plots p
     JOIN stand_structure s USING (visit_id)
     JOIN stocks k ON (k.campaign, k.stand, k.plot) = (p.campaign, p.stand, p.plot)
@@ -16,11 +16,11 @@ visits AS (
 ),
 changes AS (
     SELECT *, nullif(year_of_visit - lag(year_of_visit) OVER plot_visits, 0) AS years_between,
-           biomass - lag(biomass) OVER plot_visits AS biomass_gain,
-           volume_m3_ha - lag(volume_m3_ha) OVER plot_visits AS volume_gain
+           (biomass - lag(biomass) OVER plot_visits) / years_between AS increment,
+           (volume_m3_ha - lag(volume_m3_ha) OVER plot_visits) / years_between AS volume_m3_ha_yr
     FROM visits WINDOW plot_visits AS (PARTITION BY plot_id ORDER BY visit_id)
 )
-SELECT COLUMNS(name -> name NOT IN ('date', 'pools', 'source_row', 'volume_m3_ha_yr')),
-       visit_id AS source_row,
-       biomass_gain / years_between AS increment, volume_gain / years_between AS volume_m3_ha_yr
-FROM changes
+-- The plot's own columns, to group by, come last: one that repeats a name is then the one renamed.
+SELECT visit_id AS source_row, c.* EXCLUDE (visit_id, year_of_visit, years_between),
+       p.* EXCLUDE (visit_id, plot_id, date, pools, source_row, basal_area_m2_ha, top_height_m, volume_m3_ha)
+FROM changes c JOIN input_plots p USING (visit_id)

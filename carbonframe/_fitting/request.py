@@ -20,7 +20,7 @@ class Request:
     methods: Sequence[str] = ()
     additive: bool = False
     diameter: str | None = None
-    repeats: int = 100
+    repeats: int = 50
     seed: int = 0
 
     def check(self, *, of_plots: bool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -31,7 +32,7 @@ def row_of(fit: Fit) -> dict[str, Any]:
         "rse": fit.rse,
         "aicc": fit.aicc,
         f"furnival_{unit}": estimate.furnival if estimate else np.nan,
-        "adj_r2": fit.score(lambda *pair: agreement.adjusted_r2(*pair, len(fit.coefficients))),
+        "adj_r2": fit.score(partial(agreement.adjusted_r2, coefficients=len(fit.coefficients))),
         f"bias_{unit}": fit.score(agreement.bias),
         "moue_pct": fit.score(agreement.moue_pct),
         f"rmse_{unit}": fit.score(agreement.rmse),
@@ -42,7 +43,7 @@ def row_of(fit: Fit) -> dict[str, Any]:
         "cv_splits": len(fit.tests),
         "chosen": fit.chosen,
         "error_structure": fit.error_structure or None,
-        "correction": estimate.correction if estimate and estimate.correction else np.nan,
+        "correction": estimate.correction if estimate else np.nan,
         "delta": estimate.delta if estimate and estimate.delta is not None else np.nan,
         "log_likelihood": float(estimate.log_likelihood) if estimate else np.nan,
         **_errors(fit),
@@ -55,7 +56,7 @@ def _errors(fit: Fit) -> dict[str, float]:
     count = len(fit.intervals)
     covariance, intervals = np.full((3, 3), np.nan), np.full((3, 2), np.nan)
     covariance[:count, :count], intervals[:count] = fit.covariance[:count, :count], fit.intervals
-    errors = {}
+    errors: dict[str, float] = {}
     for i, name in enumerate("abc"):
         low, high = intervals[i]
         errors |= {f"se_{name}": np.sqrt(covariance[i, i]), f"{name}_low": low, f"{name}_high": high}

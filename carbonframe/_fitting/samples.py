@@ -144,8 +144,8 @@ def _possible(felled: Felled, trees: Mask) -> list[Form]:
         is_scarce = len(known) < _ENOUGH * trees.sum()
         if len(known) and is_scarce:
             message = (
-                f"is given for only {len(known)} of {plural(int(trees.sum()), 'tree')}, so the forms that need"
-                " it were not fitted. Name one with --form to fit it to those."
+                f"is given for only {len(known)} of {plural(int(trees.sum()), 'tree')}, so the forms that"
+                " need it were not fitted. Name one with --form to fit it to those."
             )
             felled.sheet.findings.warning("forms_not_fitted", message, file=felled.sheet.file, field=name)
         # With one density for all, WD2H is D2H again.

@@ -17,6 +17,7 @@ from carbonframe._fitting.samples import Sample
 from carbonframe._fitting.tables import CROWN
 from carbonframe._stats.additive import SYSTEMS
 from carbonframe._stats.allometry import NoFitError
+from carbonframe._stats.sampling import Ints
 
 SUM = "sum"
 
@@ -25,10 +26,10 @@ def add_systems(fits: Sequence[Fit], request: Request, findings: Findings, file:
     """The systems' fits, for the separate `fits` of one group. The better system is chosen in their place."""
     shoots = [fit for fit in fits if fit.sample.component != "roots"]
     parts = [s for s in dict.fromkeys(fit.sample for fit in shoots) if s.component != "aboveground"]
-    shared = reduce(np.intersect1d, (part.rows for part in parts)) if len(parts) > 1 else []
+    shared = reduce(np.intersect1d, (part.rows for part in parts)) if len(parts) > 1 else np.zeros(0, int)
     where = f"{fits[0].sample.group}: " if fits[0].sample.group else ""
     systems = [
-        _system(shoots, parts, np.asarray(shared), method, request)
+        _system(shoots, parts, shared, method, request)
         for method in (SYSTEMS if len(shared) else ())
         if request.allows(method)
     ]
@@ -46,7 +47,7 @@ def add_systems(fits: Sequence[Fit], request: Request, findings: Findings, file:
 
 
 def _system(
-    separate: Sequence[Fit], parts: Sequence[Sample], rows: np.ndarray, method: str, request: Request
+    separate: Sequence[Fit], parts: Sequence[Sample], rows: Ints, method: str, request: Request
 ) -> list[Fit]:
     """The total, then the parts. Each part keeps the form that was best for it alone."""
     name, samples = f"sur_{method}", [part.only(np.isin(part.rows, rows)) for part in parts]
@@ -72,7 +73,7 @@ def _system(
     )
     for training, held_out in splits_of(total, request):
         try:
-            refit = SYSTEMS[method]([part.take(training) for part in data])
+            refit = SYSTEMS[method]([part.take(training) for part in data], system)
         except NoFitError:
             continue
         masses = [estimate.predict(d.x[held_out]) for estimate, d in zip(refit.parts, data, strict=True)]

@@ -153,8 +153,8 @@ def _explain_gaps(felled: Felled, verdicts: Mapping[str, list[Verdict]]) -> None
     findings, file = felled.sheet.findings, felled.sheet.file
     if unjudged := [id_ for id_, rows in verdicts.items() if not rows]:
         message = (
-            f"{listed(unjudged)}: not judged, since fewer than {FEWEST_TREES} trees meet the model's condition"
-            " and have both its measurements and a mass that it predicts."
+            f"{listed(unjudged)}: not judged, since fewer than {FEWEST_TREES} trees meet the model's"
+            " condition and have both its measurements and a mass that it predicts."
         )
         findings.note("model_not_judged", message, file=file)
     fewer = [

@@ -6,7 +6,7 @@ import numpy as np
 
 from carbonframe._fitting.sheet import Sheet
 from carbonframe._fitting.tables import COMPONENTS, CROWN
-from carbonframe._stats.sampling import Floats
+from carbonframe._stats.sampling import Floats, Ints
 
 _WHOLES = {"stem": ("stem_wood", "stem_bark"), "aboveground": ("stem", *CROWN)}
 
@@ -92,7 +92,7 @@ def _from_sections(trees: Sheet, sections: Sheet) -> dict[str, Floats]:
         message = "is needed to turn volume into mass. Give it here, or for the tree."
         sections.each("error", "missing_value", np.isnan(density), "wood_density", message)
         per_section["stem"] = 1000 * density * frustum_m3(*(sections[name] for name in sizes))
-        _check_lengths(trees, np.bincount(owner, sections["length_m"], len(trees["tree"])))
+        _check_lengths(trees, np.bincount(owner, sections["length_m"], len(trees["tree"])).astype(float))
     elif all(np.isnan(masses).all() for masses in per_section.values()):
         message = f"gives no mass. It needs {', '.join(sizes)}, or counted and sampled branches."
         sections.findings.error("missing_column", message, file=sections.file)
@@ -103,7 +103,7 @@ def _from_sections(trees: Sheet, sections: Sheet) -> dict[str, Floats]:
     }
 
 
-def _owners(trees: Sheet, sections: Sheet) -> np.ndarray:
+def _owners(trees: Sheet, sections: Sheet) -> Ints:
     """The index of each section's tree."""
     tags = [tag.casefold() for tag in trees["tree"]]
     first = {tag: i for i, tag in reversed(list(enumerate(tags))) if tag}

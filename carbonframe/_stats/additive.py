@@ -23,7 +23,7 @@ class System:
     """Of the parts' masses together."""
 
 
-def fit_log_system(parts: Sequence[Data]) -> System:
+def fit_log_system(parts: Sequence[Data], near: System | None = None) -> System:
     """Shi et al. 2022, Eq. 7–9."""
     from scipy.linalg import block_diag
 
@@ -32,8 +32,8 @@ def fit_log_system(parts: Sequence[Data]) -> System:
     first = [y - part.x @ part.curve.start(part.x, part.y) for y, part in zip(logs, parts, strict=True)]
     whiten = _whitener(first)
     design = whiten(block_diag(*(part.x for part in parts)))
-    theta = np.linalg.lstsq(design, whiten(np.concatenate(logs)), rcond=None)[0]
-    covariance = np.linalg.inv(design.T @ design)
+    theta = np.linalg.lstsq(design, whiten(np.concatenate(logs)), rcond=None)[0].astype(float)
+    covariance = allometry.inverse_information(design)
     blocks = _blocks(alone)
     fitted = [
         allometry.log_estimate(p, theta[b], covariance[b, b]) for p, b in zip(parts, blocks, strict=True)
@@ -41,11 +41,11 @@ def fit_log_system(parts: Sequence[Data]) -> System:
     return _system(fitted, covariance)
 
 
-def fit_weighted_system(parts: Sequence[Data]) -> System:
+def fit_weighted_system(parts: Sequence[Data], near: System | None = None) -> System:
     """Each part keeps the power of its variance from its own weighted fit."""
     from scipy.linalg import block_diag
 
-    alone = [allometry.fit_weighted(part) for part in parts]
+    alone = [allometry.fit_weighted(part, near.parts[i] if near else None) for i, part in enumerate(parts)]
     weights = [allometry.weights(part, own.delta) for part, own in zip(parts, alone, strict=True)]
     each = list(zip(parts, weights, _blocks(alone), strict=True))
     whiten = _whitener([own.residuals * own.furnival for own in alone])
@@ -56,8 +56,8 @@ def fit_weighted_system(parts: Sequence[Data]) -> System:
     def jacobian(theta: Floats) -> Floats:
         return whiten(block_diag(*(p.curve.gradient(theta[b], p.x) * w[:, None] for p, w, b in each)))
 
-    theta = allometry.least_squares(errors, jacobian, np.concatenate([own.theta for own in alone]))
-    covariance = np.linalg.inv(jacobian(theta).T @ jacobian(theta))
+    theta = allometry.least_squares(errors, jacobian, np.concatenate([own.theta for own in alone]), near)
+    covariance = allometry.inverse_information(jacobian(theta))
     fitted = [
         allometry.normal_estimate(part, theta[b], covariance[b, b], own.delta)
         for (part, _, b), own in zip(each, alone, strict=True)

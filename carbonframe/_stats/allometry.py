@@ -19,6 +19,9 @@ XIAO_MARGIN = 2.0
 _FEWEST_WEIGHTED = 10
 _EXACT = 1e-10
 
+# Of the sum of squares. A fit near another is one of cross-validation's many, and need not be as exact.
+_TOLERANCE, _NEAR_TOLERANCE = 1e-13, 1e-5
+
 
 class NoFitError(Exception):
     """The data do not determine the equation. The message says why."""
@@ -52,11 +55,16 @@ class Estimate:
     """With those of the variance."""
     furnival: float
     """Huynh et al. 2021, Eq. 20, in the unit of the masses."""
-    correction: float | None = None
+    rse: float | None = None
+    """Of a log fit."""
     delta: float | None = None
 
     def predict(self, x: Floats) -> Floats:
         return self.curve.value(self.theta, x)
+
+    @property
+    def correction(self) -> float:
+        return np.nan if self.rse is None else float(np.exp(self.rse**2 / 2))
 
     @property
     def coefficients(self) -> Floats:
@@ -102,7 +110,7 @@ def error_structure(aicc_additive: float, aicc_lognormal: float) -> str:
 def fit_log(data: Data, near: Estimate | None = None) -> Estimate:
     """Least squares on ln y, with the correction exp(RSE²/2) (Huynh et al. 2021, Eq. 2 and 8)."""
     _require(len(data.y), data.x.shape[1] + 3)
-    inverse = _inverse_information(data.x)
+    inverse = inverse_information(data.x)
     theta = inverse @ (data.x.T @ np.log(data.y))
     residuals = np.log(data.y) - data.x @ theta
     covariance = _covariance(data.x, residuals, inverse, data.clusters)
@@ -123,7 +131,7 @@ def log_estimate(data: Data, theta: Floats, covariance: Floats) -> Estimate:
         _normal_log_likelihood(residuals) - logs.sum(),
         p + 1,
         furnival=rse * float(np.exp(logs.mean())),
-        correction=float(np.exp(rse**2 / 2)),
+        rse=rse,
     )
 
 
@@ -133,10 +141,10 @@ def fit_nonlinear(data: Data, near: Estimate | None = None) -> Estimate:
     _require(len(y), 5)
     start = near.theta if near else curve.start(x, y)
     _require(len(y), len(start) + 3)
-    theta = least_squares(lambda t: curve.value(t, x) - y, lambda t: curve.gradient(t, x), start)
+    theta = least_squares(lambda t: curve.value(t, x) - y, lambda t: curve.gradient(t, x), start, near)
     gradient, residuals = curve.gradient(theta, x), y - curve.value(theta, x)
     clusters = np.arange(len(y)) if data.clusters is None else data.clusters
-    covariance = _covariance(gradient, residuals, _inverse_information(gradient), clusters)
+    covariance = _covariance(gradient, residuals, inverse_information(gradient), clusters)
     return normal_estimate(data, theta, covariance)
 
 
@@ -160,9 +168,9 @@ def fit_weighted(data: Data, near: Estimate | None = None) -> Estimate:
         start = np.append(near.theta, near.delta)
     else:
         start = np.append(curve.start(x, y), size @ np.log(y) / (size @ size))
-    found = least_squares(errors, jacobian, start)
+    found = least_squares(errors, jacobian, start, near)
     gradient = jacobian(found)[:, :-1]
-    covariance = _covariance(gradient, -errors(found), _inverse_information(gradient), data.clusters)
+    covariance = _covariance(gradient, -errors(found), inverse_information(gradient), data.clusters)
     return normal_estimate(data, found[:-1], covariance, float(found[-1]))
 
 
@@ -188,12 +196,21 @@ METHODS: dict[str, Callable[[Data, Estimate | None], Estimate]] = {
 
 
 def least_squares(
-    errors: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats], start: Floats
+    errors: Callable[[Floats], Floats],
+    jacobian: Callable[[Floats], Floats],
+    start: Floats,
+    near: object = None,
 ) -> Floats:
     from scipy.optimize import leastsq
 
     found, _, details, _, status = leastsq(
-        errors, start, Dfun=jacobian, full_output=True, ftol=1e-12, xtol=1e-10, maxfev=400
+        errors,
+        start,
+        Dfun=jacobian,
+        full_output=True,
+        ftol=_NEAR_TOLERANCE if near else _TOLERANCE,
+        xtol=_EXACT,
+        maxfev=400,
     )
     if status not in (1, 2, 3, 4) or not (np.isfinite(found).all() and np.isfinite(details["fvec"]).all()):
         raise NoFitError("did not converge")
@@ -201,8 +218,8 @@ def least_squares(
 
 
 def outliers(data: Data) -> tuple[Ints, Floats]:
-    """Rows whose studentised residual on logarithms fails a Bonferroni test, and their mass over the fitted."""
-    (n, p), inverse = data.x.shape, _inverse_information(data.x)
+    """Rows whose studentised log residual fails a Bonferroni test, and their mass over the fitted one."""
+    (n, p), inverse = data.x.shape, inverse_information(data.x)
     residuals = np.log(data.y) - data.x @ inverse @ (data.x.T @ np.log(data.y))
     free = np.maximum(1 - _leverage(data.x, inverse), _EXACT)
     without = np.maximum(residuals @ residuals - residuals**2 / free, _EXACT) / (n - p - 1)
@@ -237,7 +254,7 @@ def _normal_log_likelihood(residuals: Floats) -> float:
     return float(-n / 2 * (np.log(2 * np.pi * (residuals @ residuals) / n) + 1))
 
 
-def _inverse_information(gradient: Floats) -> Floats:
+def inverse_information(gradient: Floats) -> Floats:
     information = gradient.T @ gradient
     scale = np.sqrt(np.outer(information.diagonal(), information.diagonal()))
     if not (np.isfinite(scale).all() and scale.all()) or np.linalg.eigvalsh(information / scale)[0] < _EXACT:

@@ -38,7 +38,7 @@ class Power(_LogScale):
     """a · u^b · v^c, where a row of `x` is 1, ln u and ln v."""
 
     def start(self, x: Floats, y: Floats) -> Floats:
-        return np.linalg.lstsq(x, np.log(y), rcond=None)[0]
+        return np.linalg.lstsq(x, np.log(y), rcond=None)[0].astype(float)
 
     def value(self, theta: Floats, x: Floats) -> Floats:
         return np.exp(x @ theta)
