@@ -1,0 +1,1 @@
+"""For verifiers: explain a figure, recompute a results file, and export it."""

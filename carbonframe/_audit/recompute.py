@@ -1,0 +1,67 @@
+"""Compute everything again in a working database, from what an attached results file holds."""
+
+from carbonframe._audit.compare import column_types, qualified
+from carbonframe._catalog import Catalog, read_models
+from carbonframe._catalog.macro import write_macro
+from carbonframe._core.findings import refuse
+from carbonframe._core.interfaces import Project
+from carbonframe._core.resources import DATA
+from carbonframe._core.sql import Db, ident, scalar
+from carbonframe._inventory.settings import Settings
+from carbonframe._pipeline.compute import MATCH_TABLES, compute
+from carbonframe._pipeline.extensions import choose_extensions
+from carbonframe._results.store import stored_settings
+
+STORED = "results"
+"""The name of the attached file: the same as in every other command, so its views cannot tell them apart."""
+
+_FROM_THE_EQUATIONS = "equation_forms"
+
+
+def relations(db: Db, database: str) -> dict[str, str | None]:
+    """The tables (None) and views (their SQL) of a database, in the order in which they were made."""
+    query = """SELECT name, sql FROM (
+                   SELECT table_name AS name, NULL AS sql, table_oid AS oid, database_name, schema_name
+                   FROM duckdb_tables()
+                   UNION ALL
+                   SELECT view_name, sql, view_oid, database_name, schema_name FROM duckdb_views())
+               WHERE database_name = ? AND schema_name = 'main' ORDER BY oid"""
+    return dict(db.execute(query, [database]).fetchall())
+
+
+def is_input(table: str) -> bool:
+    return table.startswith("input_") or table == "campaigns"
+
+
+def borrow_inputs(db: Db) -> set[str]:
+    """Give the working database the file's inputs, settings, matches and equations. Returns their names."""
+    stored = relations(db, STORED)
+    db.execute((DATA / "catalog.sql").read_text(encoding="utf-8"))
+    home = scalar(db, "SELECT current_database()")
+    own = [name for name, view in relations(db, home).items() if not view and name != _FROM_THE_EQUATIONS]
+    catalog = [name for name in own if name in stored]
+    inputs = [name for name in stored if is_input(name) or name in (*MATCH_TABLES, "meta")]
+    for name in (*catalog, *inputs):
+        if stored[name]:
+            raise refuse("bad_results", f"{name} is a view, and must be a table. The file has been altered.")
+    for name in catalog:
+        shared = column_types(db, home, name).keys() & column_types(db, STORED, name).keys()
+        columns = ", ".join(map(ident, shared))
+        db.execute(f"INSERT INTO {ident(name)} BY NAME SELECT {columns} FROM {qualified(STORED, name)}")
+    for name in inputs:
+        db.execute(f"CREATE VIEW {ident(name)} AS FROM {qualified(STORED, name)}")
+    return {*own, *inputs}
+
+
+def recompute(db: Db, catalog: Catalog) -> tuple[Project, Settings]:
+    """`catalog` supplies the code of pools and methodologies. Every equation comes from the file."""
+    settings, models = stored_settings(db), read_models(db)
+    write_macro(db, models.values())
+    # A plugin named only for its checks or templates has no say in the numbers. One that has a pool or a
+    # methodology is asked for by that name, and its absence is an error.
+    working = {plugin.name for plugin in catalog.plugins() if not plugin.error}
+    present = settings.model_copy(update={"plugins": [name for name in settings.plugins if name in working]})
+    project = Project(db, carbon_fraction=settings.carbon.fraction)
+    compute(project, models, settings, choose_extensions(catalog, present))
+    project.findings.stop_on_errors()
+    return project, settings
