@@ -62,6 +62,9 @@ def credit_project(project: Project, survey: Survey, crediting: Crediting | None
     methodology = crediting.methodology
     about = [methodology.id, methodology.title, list(rules.pools), list(rules.readings)]
     db.execute("INSERT INTO crediting VALUES (?, ?, ?, ?, ?)", [*about, rules.references.get("vintages")])
+    drawn = [(name, sample.kind, list(sample.pools)) for name, sample in rules.samples.items()]
+    for row in drawn:
+        db.execute("INSERT INTO credit_samples VALUES (?, ?, ?)", row)
     for i, (campaign, values) in enumerate(zip(campaigns, ledger, strict=True)):
         _check_period(project, campaign, values)
         insert(

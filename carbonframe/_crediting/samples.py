@@ -1,5 +1,7 @@
 """The figures that a methodology's formulas take from the inventory."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from carbonframe._core.sql import Db, literal, records, scalar, script
@@ -44,13 +46,13 @@ def describe(rules: Rules) -> dict[str, tuple[str, str]]:
 
 def contrast_of(survey: Survey, sample: Sample, campaign: str) -> Contrast | None:
     """None for a sample that is not a sum of plot means."""
-    build = {
+    build: dict[str, Callable[[str, Sequence[str]], Contrast]] = {
         "change": survey.since_start,
         "period": survey.period,
         "stock": survey.stock,
         "initial": survey.initial,
     }
-    return build[sample.kind](campaign, sample.pools) if sample.kind in build else None  # type: ignore[operator]
+    return build[sample.kind](campaign, sample.pools) if sample.kind in build else None
 
 
 def take_samples(db: Db, survey: Survey, rules: Rules, campaign: str) -> Samples:

@@ -1,6 +1,9 @@
 -- The standard that was followed, and how its open points were read.
 CREATE TABLE crediting (methodology VARCHAR, title VARCHAR, pools VARCHAR[], readings VARCHAR[], vintage_reference VARCHAR);
 
+-- The figures that the steps take from the inventory.
+CREATE TABLE credit_samples (name VARCHAR, kind VARCHAR, pools VARCHAR[]);
+
 -- Every line of the calculation, for the period that ends at `campaign`. A step with a `stand` is worked
 -- out in each stand; the row of the same name without one is their sum.
 CREATE TABLE credit_steps (

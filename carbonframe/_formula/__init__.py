@@ -1,6 +1,6 @@
 """The formula language: parsed once, then rendered as SQL, a spreadsheet formula or maths."""
 
-from carbonframe._formula.mathml import to_mathml
+from carbonframe._formula.html import to_html
 from carbonframe._formula.nodes import Call, Expr, Name, Number, names, required_names, substitute
 from carbonframe._formula.numeric import evaluate
 from carbonframe._formula.parser import FormulaError, parse
@@ -18,7 +18,7 @@ __all__ = [
     "parse",
     "required_names",
     "substitute",
-    "to_mathml",
+    "to_html",
     "to_maths",
     "to_spreadsheet",
     "to_sql",

@@ -70,11 +70,16 @@ def to_maths(expr: Expr, names: Mapping[str, str] | None = None) -> str:
     parts = _operands(expr, [to_maths(argument, names) for argument in expr.arguments], names)
     if expr.function == "^" and parts[1] in ("2", "3"):
         return parts[0] + {"2": "²", "3": "³"}[parts[1]]
-    if expr.function == "if":
+    return spoken(expr.function, parts)
+
+
+def spoken(function: str, parts: list[str]) -> str:
+    """An operation on its rendered operands, as a reader would say it."""
+    if function == "if":
         return "({1} if {0}, otherwise {2})".format(*parts)
-    if expr.function == "has":
+    if function == "has":
         return f"{parts[0]} is known"
-    return _joined(expr.function, parts, SIGNS)
+    return _joined(function, parts, SIGNS)
 
 
 def to_spreadsheet(expr: Expr, names: Mapping[str, str]) -> str:

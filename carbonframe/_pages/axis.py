@@ -20,9 +20,9 @@ class Axis:
     zero: bool = False
     """Always show zero."""
     names: Sequence[str] = ()
-    """Categories, which sit at 0, 1, 2, … On the y axis the first is at the top."""
-    years: bool = False
-    """Whole numbers, with no thousands separator."""
+    """Categories, which sit at 0, 1, 2, … On the y axis the first is at the top, and may take two lines."""
+    whole: bool = False
+    """Counts or years: whole numbers, with no separator under 10,000."""
 
 
 class Scale:
@@ -33,7 +33,7 @@ class Scale:
         self.ticks: list[tuple[float, str]]
         if axis.names:
             self.low, self.high = -0.5, len(axis.names) - 0.5
-            self.ticks = [(i, _shortened(name)) for i, name in enumerate(axis.names)]
+            self.ticks = [(i, "\n".join(map(_shortened, name.split("\n")[:2]))) for i, name in enumerate(axis.names)]
             return
         known = self._transformed(np.append(values, 0.0) if axis.zero else values)
         known = known[np.isfinite(known)]
@@ -58,12 +58,12 @@ class Scale:
     def _between(self, low: float, high: float, most: int) -> list[tuple[float, str]]:
         power = math.floor(math.log10((high - low) / most))
         step = next(s * 10.0**power for s in (1, 2, 5, 10) if (high - low) / (s * 10.0**power) <= most)
-        step = max(step, 1) if self.axis.years else step
+        step = max(step, 1) if self.axis.whole else step
         decimals = max(0, -math.floor(math.log10(step) + 1e-9))
         values = [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
         if step >= 1e5:
             return [(value, f"{value / 1e6:,g}M".replace("-", "−") if value else "0") for value in values]
-        spec = f"{'' if self.axis.years else ','}.{decimals}f"
+        spec = f"{'' if self.axis.whole and high < 1e4 else ','}.{decimals}f"
         return [(value, format(value, spec).replace("-", "−")) for value in values]
 
     def _log_ticks(self, most: int) -> list[tuple[float, str]]:

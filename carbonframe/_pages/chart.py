@@ -16,7 +16,7 @@ from carbonframe._pages.axis import Axis, Scale
 from carbonframe._stats.sampling import Floats
 
 COLOURS = ("#1b5e3b", "#e0982b", "#35589e", "#a9cfe6", "#8c3b2a", "#d9d2a3", "#5c5c5c", "#c78fb8")
-INK, FAINT = "#1c1c1c", "#c9c9c9"
+INK = "#1c1c1c"
 
 _MARKERS = (
     "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
@@ -117,7 +117,7 @@ class Chart:
 
     def svg(self) -> str:
         y = Scale(self._y, np.concatenate([[], *(m.y.ravel() for m in self._marks)]), 6)
-        longest = max((len(text) for _, text in y.ticks), default=0)
+        longest = max((len(line) for _, text in y.ticks for line in text.split("\n")), default=0)
         left = 10 + _LETTER * longest + (18 if self._y.label else 0)
         right, bottom = _WIDTH - _RIGHT, self._height - _BOTTOM
         x = Scale(self._x, np.concatenate([[], *(m.x.ravel() for m in self._marks)]), int(right - left) // 55)
@@ -146,7 +146,12 @@ class Chart:
 
 
 def _text(x: float, y: float, text: str, anchor: str) -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{escape(text)}</text>' if text else ""
+    lines = text.splitlines()
+    return "".join(
+        f'<text x="{x:.1f}" y="{y + 13 * (i - (len(lines) - 1) / 2):.1f}" text-anchor="{anchor}">'
+        f"{escape(line)}</text>"
+        for i, line in enumerate(lines)
+    )
 
 
 def _drawn(mark: _Mark, x: Floats, y: Floats) -> str:
@@ -156,7 +161,7 @@ def _drawn(mark: _Mark, x: Floats, y: Floats) -> str:
     if not len(shapes):
         return ""
     if mark.kind == "texts":
-        texts = (text for text, keep in zip(mark.texts, known, strict=True) if keep)
+        texts = (text for text, keep in zip(mark.texts, np.atleast_1d(known), strict=True) if keep)
         return "".join(_text(a + 6, b + 4, text, "start") for (a, b), text in zip(shapes, texts, strict=True))
     fill, stroke = f'fill="{mark.colour}"', f'fill="none" stroke="{mark.colour}"'
     if mark.kind == "points":

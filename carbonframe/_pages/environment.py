@@ -26,11 +26,15 @@ _FILTERS = (
 
 def environment(extra_templates: Mapping[str, str] | None = None) -> Environment:
     """Over the templates folder, and `extra_templates` by name."""
-    from jinja2 import ChoiceLoader, DictLoader, FileSystemLoader, StrictUndefined
+    from jinja2 import ChoiceLoader, FileSystemLoader, FunctionLoader, StrictUndefined
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 
+    def named(name: str) -> tuple[str, str, None] | None:
+        """With its name as its file, which a traceback then shows."""
+        return (extra_templates[name], name, None) if extra_templates and name in extra_templates else None
+
     jinja = ImmutableSandboxedEnvironment(
-        loader=ChoiceLoader([FileSystemLoader(DATA / "templates"), DictLoader(dict(extra_templates or {}))]),
+        loader=ChoiceLoader([FileSystemLoader(DATA / "templates"), FunctionLoader(named)]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

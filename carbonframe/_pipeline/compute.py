@@ -12,6 +12,7 @@ from carbonframe._crediting.starts import stated_starts
 from carbonframe._estimate.findings import report_design
 from carbonframe._estimate.stocks import estimate_stocks
 from carbonframe._estimate.survey import Survey
+from carbonframe._fitting.evidence import write_evidence
 from carbonframe._inventory.settings import Equations, Settings
 from carbonframe._pipeline.extensions import Extensions
 from carbonframe._pools.measure import measure_pools
@@ -65,5 +66,6 @@ def compute(
     describe_structure(project, responses, settings)
     step("Checking for field errors")
     check_field_data(project, settings)
+    write_evidence(project, models, settings.equations)
     step("Propagating errors")
     write_budget(project, survey, matches, responses, settings)

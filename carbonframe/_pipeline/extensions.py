@@ -9,6 +9,7 @@ from carbonframe._core.config import PROJECT_FILE, suggestion, validate
 from carbonframe._core.findings import Findings, InputError, refuse
 from carbonframe._core.tables import Table
 from carbonframe._crediting.credit import Crediting
+from carbonframe._fitting.evidence import FELLED
 from carbonframe._inventory.settings import Settings
 from carbonframe._pools.measure import ChosenPool
 from carbonframe._uncertainty.sizes import REMEASUREMENTS
@@ -25,10 +26,9 @@ class Extensions:
 
     @property
     def tables(self) -> list[Table]:
-        owners = [choice.pool for choice in self.pools] + (
-            [self.crediting.methodology] if self.crediting else []
-        )
-        return list(dict.fromkeys([*(table for owner in owners for table in owner.tables), REMEASUREMENTS]))  # type: ignore[attr-defined]
+        of_pools = (table for choice in self.pools for table in choice.pool.tables)
+        of_crediting = self.crediting.methodology.tables if self.crediting else ()
+        return list(dict.fromkeys([*of_pools, *of_crediting, REMEASUREMENTS, FELLED]))
 
 
 def choose_extensions(catalog: Catalog, settings: Settings) -> Extensions:

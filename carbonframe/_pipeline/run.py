@@ -14,7 +14,7 @@ from carbonframe._pipeline.extensions import choose_extensions
 from carbonframe._pipeline.sensitivity import write_sensitivity
 from carbonframe._report.render import render_report
 from carbonframe._report.sources import store_templates
-from carbonframe._results.reading import REPORT_FILE
+from carbonframe._results.reading import REPORT_FILE, open_results
 from carbonframe._results.results import Results
 from carbonframe._results.store import store_context, store_findings
 from carbonframe._results.writing import DEFAULT_MEMORY, replacing_results, scratch_folder, working_database
@@ -29,15 +29,16 @@ def run(project: Path | str, out: Path | str | None = None, *, memory: str = DEF
     folder, findings = _folder(project), Findings()
     load_settings(folder)
     out = folder / "results" if out is None else Path(out)
-    with replacing_results(out) as (scratch, interrupted), working_database(scratch, memory) as db:
-        _build(db, folder, findings, sensitivity=True)
+    with replacing_results(out) as (scratch, interrupted):
         if interrupted:
-            findings.note(
-                "earlier_run_stopped", "An earlier run was cut short. Its unfinished files were removed."
-            )
-        store_findings(db, findings)
+            message = "An earlier run was cut short. Its unfinished files were removed."
+            findings.note("earlier_run_stopped", message)
+        with working_database(scratch, memory) as db:
+            _build(db, folder, findings, sensitivity=True)
+            store_findings(db, findings)
         step("Writing the report")
-        (scratch / REPORT_FILE).write_text(render_report(db), encoding="utf-8")
+        with open_results(scratch) as db:
+            (scratch / REPORT_FILE).write_text(render_report(db), encoding="utf-8")
     return Results(out)
 
 

@@ -19,16 +19,19 @@ def querying(query: str, path: Path | None) -> Iterator[Db]:
     """
     try:
         with open_results(path) if path else _catalog() as db:
-            statements = db.extract_statements(query)
-            if not statements or any(s.type != duckdb.StatementType.SELECT for s in statements):
-                message = "This SQL is read-only: begin with SELECT, FROM, WITH, SHOW or DESCRIBE."
-                raise refuse("read_only", message)
-            yield db.execute(query)
+            yield db.execute(only_reading(db, query))
     except duckdb.PermissionException:
         message = "SQL over results reads no other file. To join your own tables, open it in DuckDB itself."
         raise refuse("bad_query", message) from None
     except duckdb.Error as error:
         raise refuse("bad_query", f"{error}\nSHOW TABLES lists the views.") from None
+
+
+def only_reading(db: Db, query: str) -> str:
+    statements = db.extract_statements(query)
+    if not statements or any(s.type != duckdb.StatementType.SELECT for s in statements):
+        raise refuse("read_only", "This SQL is read-only: begin with SELECT, FROM, WITH, SHOW or DESCRIBE.")
+    return query
 
 
 def _catalog() -> Db:

@@ -74,3 +74,10 @@ def fit_curves(sums: Mapping[str, Floats], dbh_max: Floats) -> dict[str, Floats]
             "aicc": aicc,
         }
     return {"form": best, **{name: values[best, np.arange(len(n))] for name, values in table.items()}}
+
+
+def height_m(curve: Mapping[str, float], dbh_cm: Floats) -> Floats:
+    """The heights that one fitted curve gives."""
+    held = np.minimum(dbh_cm, curve["dbh_cap_cm"])
+    per_log = curve["per_log"] + curve["per_log2"] * np.log(held)
+    return np.asarray(1.3 + np.exp(curve["intercept"] + curve["per_inverse"] / held + per_log * np.log(held)))

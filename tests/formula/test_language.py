@@ -15,7 +15,7 @@ from carbonframe._formula import (
     evaluate,
     parse,
     required_names,
-    to_mathml,
+    to_html,
     to_maths,
     to_spreadsheet,
     to_sql,
@@ -160,10 +160,11 @@ def test_maths_shows_the_numbers_put_in():
     assert to_maths(expr, {"a": "0.03", "b": "-0.8"}) == "0.03 × (D² × H)^(−0.8)"
 
 
-def test_mathml_is_well_formed_and_keeps_names_as_text():
+def test_html_raises_exponents_and_keeps_names_as_text():
+    assert to_html(parse("a * dbh_cm^(b + 1)")) == "a × <i>D</i><sup>b + 1</sup>"
     for expr in FORMULAS:
-        tags = {element.tag for element in ElementTree.fromstring(to_mathml(expr, {"x": "<script>"})).iter()}
-        assert "math" in tags and "script" not in tags
+        paragraph = ElementTree.fromstring(f"<p>{to_html(expr, {'x': '<script>'})}</p>")
+        assert {element.tag for element in paragraph.iter()} <= {"p", "i", "sup"}
 
 
 @pytest.mark.parametrize(
