@@ -1,5 +1,5 @@
 -- Outlying: three interquartile ranges beyond its stand's quartiles and a factor 2 from its median, or
--- over 1,000 t C/ha, which few forests on earth reach.
+-- over 1,000 t C/ha, which few forests on earth reach. A stand that is mostly bare has no typical plot.
 INSERT INTO suspects
 WITH plots AS (
     SELECT source_row, campaign, stand, plot, carbon_t_ha, represents_ha
@@ -14,5 +14,5 @@ SELECT 'outlying_plot', 'plots', NULL, source_row,
               plot, carbon_t_ha, campaign, q[2]),
        abs(carbon_t_ha - if(carbon_t_ha > 1000, 0, q[2])) * represents_ha * 44 / 12
 FROM plots JOIN stands USING (campaign, stand)
-WHERE carbon_t_ha > 1000 OR plots >= 5 AND q[3] > q[1] AND (
+WHERE carbon_t_ha > 1000 OR plots >= 5 AND q[3] > q[1] AND q[2] > 0 AND (
     carbon_t_ha > greatest(q[3] + 3 * (q[3] - q[1]), 2 * q[2]) OR carbon_t_ha < least(q[1] - 3 * (q[3] - q[1]), q[2] / 2));

@@ -14,7 +14,7 @@ def arrays(db: Db, query: str, parameters: Any = None) -> dict[str, NDArray[Any]
     """A query's columns. Numbers that have NULLs come as floats with NaN."""
     columns: Mapping[str, Any] = db.execute(query, parameters).fetchnumpy()
     return {
-        name: values.astype(float).filled(np.nan) if np.ma.isMaskedArray(values) else values
+        name: np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else values
         for name, values in columns.items()
     }
 

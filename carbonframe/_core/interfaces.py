@@ -94,10 +94,12 @@ class PoolSettings(Section):
     """`[pools.<id>]`: what every pool understands. Subclass it to add settings."""
 
     include: bool = True
-    carbon_fraction: float | None = Field(None, ge=0.1, le=0.7, description="A fraction, such as 0.47.")
-    biomass_t_ha: float | None = Field(None, ge=0)
-    carbon_t_ha: float | None = Field(None, ge=0)
-    share_of_trees: float | None = Field(None, ge=0, le=2, description="A fraction, such as 0.08.")
+    carbon_fraction: float | None = Field(
+        default=None, ge=0.1, le=0.7, description="A fraction, such as 0.47."
+    )
+    biomass_t_ha: float | None = Field(default=None, ge=0)
+    carbon_t_ha: float | None = Field(default=None, ge=0)
+    share_of_trees: float | None = Field(default=None, ge=0, le=2, description="A fraction, such as 0.08.")
     fill: Literal["share"] | None = None
 
     def assumptions(self) -> list[str]:

@@ -41,7 +41,10 @@ def state_rules(project: Project, survey: Survey, crediting: Crediting) -> Rules
         message = f'"{pool}" is not a pool of this project.{suggestion(pool, survey.pools)}'
         project.findings.error("bad_setting", message, file=PROJECT_FILE, field="crediting.pools")
     if settings.harvest and settings.long_term_average_tco2e is None:
-        message = "A project that harvests needs its cap: enter long_term_average_tco2e, or a [forecast] with the harvests."
+        message = (
+            "A project that harvests needs its cap: enter long_term_average_tco2e, "
+            "or a [forecast] with the harvests."
+        )
         project.findings.error("missing_setting", message, file=PROJECT_FILE, field="crediting.harvest")
     pools = [pool for pool in survey.pools if settings.pools is None or pool in settings.pools]
     rules = crediting.methodology.rules(project, settings, _periods(project, survey, crediting), pools)
@@ -91,7 +94,10 @@ def _periods(project: Project, survey: Survey, crediting: Crediting) -> list[Per
         given[period.campaign] = period
     periods = [given.get(name) or crediting.methodology.period(campaign=name) for name in campaigns]
     if silent := [p.campaign for p in periods if p.synthetic_n_t is None and p.organic_n_t is None]:
-        message = f"No fertiliser is entered up to {listed(silent)}, so none is counted. State synthetic_n_t, even as 0."
+        message = (
+            f"No fertiliser is entered up to {listed(silent)}, so none is counted. State synthetic_n_t, "
+            "even as 0."
+        )
         project.findings.warning("no_fertiliser_stated", message, file=PROJECT_FILE, field="crediting.period")
     return periods
 
@@ -101,12 +107,18 @@ def _check_coverage(project: Project, survey: Survey, rules: Rules, campaigns: S
         started = survey.first_campaign < survey.campaigns.index(campaign)
         if (absent := started & (survey.plots(campaign, rules.pools) == 0)).any():
             stands = listed([survey.stands[i] for i in np.flatnonzero(absent)])
-            message = f"Campaign {campaign} has no plots in {stands}, where a loss would go unseen. Measure every stand."
+            message = (
+                f"Campaign {campaign} has no plots in {stands}, where a loss would go unseen. "
+                "Measure every stand."
+            )
             project.findings.error("stand_not_monitored", message, file=project.file("plots"))
         if survey.starts:
             counted = {term.pool for term in survey.since_start(campaign, rules.pools).terms}
             if left := [p for p in rules.pools if p not in counted and survey.plots(campaign, [p]).any()]:
-                message = f"No initial stock is stated for {', '.join(left)}, so no change in it is counted from the start."
+                message = (
+                    f"No initial stock is stated for {', '.join(left)}, "
+                    "so no change in it is counted from the start."
+                )
                 project.findings.note(
                     "no_initial_stock", message, file=PROJECT_FILE, field="initial_carbon_t_ha"
                 )
@@ -126,7 +138,8 @@ def _check_period(project: Project, campaign: str, values: Mapping[str, float]) 
         )
     if values["reversal"] > 0:
         message = (
-            f"Net removals fell by {values['reversal']:,.1f} t CO2e in the period to {campaign}. It earns nothing, "
+            f"Net removals fell by {values['reversal']:,.1f} t CO2e in the period to {campaign}. "
+            "It earns nothing, "
             "and later periods earn only what exceeds the highest net so far."
         )
         project.findings.warning("reversal", message, at_stake_tco2e=values["reversal"])

@@ -72,7 +72,7 @@ class Rules:
 
 class StartSettings(Section):
     start_date: datetime.date | None = None
-    initial_carbon_t_ha: _Stock | dict[str, _Stock] | None = Field(None, description=_INITIAL)
+    initial_carbon_t_ha: _Stock | dict[str, _Stock] | None = Field(default=None, description=_INITIAL)
 
     @model_validator(mode="after")
     def _both_or_neither(self) -> StartSettings:
@@ -92,15 +92,15 @@ class PeriodSettings(Section):
     """`[[crediting.period]]`: the period that ends at a campaign. Amounts are the period's own."""
 
     campaign: str
-    synthetic_n_t: float | None = Field(None, ge=0)
-    organic_n_t: float | None = Field(None, ge=0)
-    other_emissions_tco2e: float = Field(0, ge=0)
-    leakage_tco2e: float | None = Field(None, ge=0)
-    burned_ha: float = Field(0, ge=0)
-    burned_biomass_t_ha: float | None = Field(None, ge=0)
-    combustion_factor: float | None = Field(None, gt=0, le=1)
-    ch4_g_kg: float | None = Field(None, ge=0)
-    n2o_g_kg: float | None = Field(None, ge=0)
+    synthetic_n_t: float | None = Field(default=None, ge=0)
+    organic_n_t: float | None = Field(default=None, ge=0)
+    other_emissions_tco2e: float = Field(default=0, ge=0)
+    leakage_tco2e: float | None = Field(default=None, ge=0)
+    burned_ha: float = Field(default=0, ge=0)
+    burned_biomass_t_ha: float | None = Field(default=None, ge=0)
+    combustion_factor: float | None = Field(default=None, gt=0, le=1)
+    ch4_g_kg: float | None = Field(default=None, ge=0)
+    n2o_g_kg: float | None = Field(default=None, ge=0)
 
 
 class CreditingSettings(StartSettings):
@@ -109,7 +109,7 @@ class CreditingSettings(StartSettings):
     methodology: str
     pools: list[str] | None = None
     harvest: bool = False
-    long_term_average_tco2e: float | None = Field(None, ge=0)
+    long_term_average_tco2e: float | None = Field(default=None, ge=0)
     stand: list[StandStart] = Field(default_factory=list)
     period: list[dict[str, Any]] = Field(default_factory=list)
 

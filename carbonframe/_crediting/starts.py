@@ -15,7 +15,8 @@ def stated_starts(
 ) -> list[tuple[str, float, str, float]]:
     """The rows of `stand_starts`."""
     firsts = project.sql(
-        "SELECT stand, min(position) AS position, min(day) AS day FROM input_plots JOIN campaigns USING (campaign) GROUP BY stand"
+        """SELECT stand, min(position) AS position, min(day) AS day
+           FROM input_plots JOIN campaigns USING (campaign) GROUP BY stand"""
     )
     first = {row["stand"]: row for row in firsts}
     own = {start.stand: start for start in settings.stand}
@@ -47,8 +48,8 @@ def stated_starts(
             rows += [(stand.stand, day, *stock) for stock in _stocks(project, start, stand, chosen).items()]
     if unstated:
         message = (
-            f"Joined after the first campaign with no start of their own: {listed(unstated)}. They count from "
-            "their own first campaign. To count from earlier, add a [[crediting.stand]] for each."
+            f"Joined after the first campaign with no start of their own: {listed(unstated)}. "
+            "They count from their own first campaign. To count from earlier, add a [[crediting.stand]]."
         )
         project.findings.warning("stand_without_start", message, file=PROJECT_FILE)
     project.findings.stop_on_errors()
@@ -58,7 +59,7 @@ def stated_starts(
 def _stocks(
     project: Project, start: StartSettings, stand: Stand, chosen: Sequence[ChosenPool]
 ) -> dict[str, float]:
-    """A single figure is that of the trees, live and dead, with their roots. No other pool is presumed empty."""
+    """A single figure is of the trees, live and dead, with their roots. No other pool is presumed empty."""
     given = start.initial_carbon_t_ha
     assert start.start_date and given is not None
     known = [choice.pool.id for choice in chosen]
@@ -75,7 +76,10 @@ def _stocks(
             assumed = choice.pool.assume_initial(project, choice.settings, stand, start.start_date, stocks)
             stocks |= {} if assumed is None else {choice.pool.id: assumed}
         elif choice.pool.id == "soil" and "soil" in stocks:
-            message = "A stated soil stock cannot be compared on equivalent soil mass: compaction would count as gain."
+            message = (
+                "A stated soil stock cannot be compared on equivalent soil mass: "
+                "compaction would count as gain."
+            )
             project.findings.warning("soil_stated", message, file=PROJECT_FILE, field="initial_carbon_t_ha")
     return stocks
 

@@ -38,15 +38,22 @@ def report_design(project: Project, survey: Survey) -> None:
             if (plots == 1).any():
                 single.setdefault(names(plots == 1), []).append(pool)
             if plots.any() and (lacking := (plots == 0) & (visited > 0)).any():
-                message = f"Campaign {campaign} has no {pool} samples in {names(lacking)}: the total lacks it there."
+                message = (
+                    f"Campaign {campaign} has no {pool} samples in {names(lacking)}: "
+                    "the total lacks it there."
+                )
                 warn("pool_missing_in_stand", message)
             if missing := int((visited - plots)[plots > 0].sum()):
-                message = f"Campaign {campaign}: {pool} is missing on {plural(missing, 'plot')}, and estimated from the rest."
+                message = (
+                    f"Campaign {campaign}: {pool} is missing on {plural(missing, 'plot')}, "
+                    "and estimated from the rest."
+                )
                 project.findings.note("pool_missing_on_plots", message)
         for stands, pools in single.items():
             message = (
                 f"Campaign {campaign} has only one plot in {stands} ({', '.join(pools)}). One plot gives no "
-                "variance, so the uncertainty is unknown and nothing can be credited. Add plots, or merge stands."
+                "variance, so the uncertainty is unknown and nothing can be credited. Add plots, "
+                "or merge stands."
             )
             warn("single_plot", message, file=project.file("plots"))
     for earlier, later in pairwise(survey.campaigns):

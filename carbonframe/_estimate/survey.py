@@ -66,7 +66,8 @@ class Survey:
             db,
             """SELECT plot_id, c.position, s.rank FROM input_plots
                JOIN campaigns c USING (campaign)
-               JOIN (SELECT stand, row_number() OVER (ORDER BY stand) - 1 AS rank FROM input_stands) s USING (stand)
+               JOIN (SELECT stand, row_number() OVER (ORDER BY stand) - 1 AS rank FROM input_stands) s
+                   USING (stand)
                ORDER BY visit_id""",
         )
         self.visit_campaign, self.visit_stand = visits["position"], visits["rank"]
@@ -78,7 +79,8 @@ class Survey:
     def starts(self) -> dict[int, Start]:
         """By stand index."""
         rows = self._db.execute(
-            "SELECT stand, any_value(day), map(list(pool), list(carbon_t_ha)) FROM stand_starts GROUP BY stand"
+            """SELECT stand, any_value(day), map(list(pool), list(carbon_t_ha))
+               FROM stand_starts GROUP BY stand"""
         ).fetchall()
         index = {stand: i for i, stand in enumerate(self.stands)}
         return {index[stand]: Start(day, stocks) for stand, day, stocks in rows}
@@ -87,7 +89,8 @@ class Survey:
         """t C/ha at every visit; NaN where the pool was not sampled."""
         if (pool, pair) not in self._values:
             if pair:
-                source = f"plot_comparables WHERE (from_campaign, to_campaign) = ({', '.join(map(literal, pair))}) AND"
+                earlier, later = map(literal, pair)
+                source = f"plot_comparables WHERE from_campaign = {earlier} AND to_campaign = {later} AND"
                 column = "carbon_t_ha"
             else:
                 source, column = "plot_pools WHERE", "coalesce(sample_t_ha, carbon_t_ha)"

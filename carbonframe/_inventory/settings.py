@@ -16,31 +16,37 @@ _USE = (
 
 class Equations(Section):
     use: list[str] = Field(min_length=1, description=_USE)
-    roots: float | None = Field(None, ge=0, le=5, description="A root:shoot ratio, such as 0.25.")
+    roots: float | None = Field(default=None, ge=0, le=5, description="A root:shoot ratio, such as 0.25.")
     unmatched: Literal["error", "zero"] = "error"
     ecodivision: str | None = None
     plot_roots: Literal["ar-tool14", "cairns-tropical", "cairns-temperate", "cairns-boreal"] = "ar-tool14"
-    expansion_factor: float | None = Field(None, ge=1, le=10, description="Aboveground over stem biomass.")
+    expansion_factor: float | None = Field(
+        default=None, ge=1, le=10, description="Aboveground over stem biomass."
+    )
     reconcile_min_dbh: bool = False
 
 
 class Carbon(Section):
-    fraction: float | None = Field(None, ge=0.2, le=0.7, description="A fraction, such as 0.47.")
+    fraction: float | None = Field(default=None, ge=0.2, le=0.7, description="A fraction, such as 0.47.")
 
 
 class Heights(Section):
-    min_trees: int = Field(10, ge=5, description="The fewest measured heights that a curve is fitted to.")
+    min_trees: int = Field(
+        default=10, ge=5, description="The fewest measured heights that a curve is fitted to."
+    )
 
 
 class Structure(Section):
-    stems_per_ha: float = Field(2000, gt=0, description="The stem density that stocks are normalised to.")
+    stems_per_ha: float = Field(
+        default=2000, gt=0, description="The stem density that stocks are normalised to."
+    )
 
 
 class Uncertainty(Section):
-    dbh_sd_cm: float | None = Field(None, ge=0)
-    height_sd_pct: float | None = Field(None, ge=0, le=100)
-    wood_density_sd: float | None = Field(None, ge=0, le=1)
-    carbon_fraction_sd: float | None = Field(None, ge=0, le=0.2)
+    dbh_sd_cm: float | None = Field(default=None, ge=0)
+    height_sd_pct: float | None = Field(default=None, ge=0, le=100)
+    wood_density_sd: float | None = Field(default=None, ge=0, le=1)
+    carbon_fraction_sd: float | None = Field(default=None, ge=0, le=0.2)
     sensitivity: bool | list[str] | None = None
 
 

@@ -13,7 +13,10 @@ def write_demo(folder: Path) -> None:
     try:
         for file in files:
             if (folder / file.name).exists() and (folder / file.name).read_bytes() != file.read_bytes():
-                message = f"already holds another {file.name}. Name a new folder, or use `carbonframe run` on this one."
+                message = (
+                    f"already holds another {file.name}. Name a new folder, "
+                    "or use `carbonframe run` on this one."
+                )
                 raise refuse("folder_in_use", message, str(folder))
         folder.mkdir(parents=True, exist_ok=True)
         for file in files:

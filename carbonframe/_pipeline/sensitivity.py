@@ -19,7 +19,10 @@ def write_sensitivity(project: Project, catalog: Catalog, settings: Settings, ex
     if wanted is False:
         return
     if wanted is None and scalar(db, "SELECT count(*) FROM input_trees") > _MOST_TREES_UNASKED:
-        message = "Other equations were not tried on so many trees. To try them, set sensitivity = true under [uncertainty]."
+        message = (
+            "Other equations were not tried on so many trees. To try them, "
+            "set sensitivity = true under [uncertainty]."
+        )
         project.findings.note("sensitivity_skipped", message)
         return
     use = settings.equations.use
@@ -51,7 +54,8 @@ def _trial(
     home = ident(scalar(project.db, "SELECT current_database()"))
     inputs = project.sql(
         """SELECT table_name FROM duckdb_tables()
-           WHERE database_name = current_database() AND (starts_with(table_name, 'input_') OR table_name = 'campaigns')"""
+           WHERE database_name = current_database()
+             AND (starts_with(table_name, 'input_') OR table_name = 'campaigns')"""
     )
     with project.db.cursor() as db:
         db.execute("ATTACH ':memory:' AS trial; USE trial")

@@ -44,10 +44,11 @@ class DeadFuels(ToolSharePool):
         else:
             project.record("pools.dead_fuels.wood_density", settings.wood_density)
         query = """
-            SELECT source_row, format('transect {} is {:g} m long here and {:g} m in an earlier row. Give it one '
-                   || 'length, or give each line its own name.', transect, length_m, first_m) AS message
-            FROM (SELECT *, first(length_m) OVER (PARTITION BY visit_id, transect ORDER BY source_row) AS first_m
-                  FROM input_transects)
+            SELECT source_row, format(
+                'transect {} is {:g} m long here and {:g} m in an earlier row. '
+                'Give it one length, or give each line its own name.', transect, length_m, first_m) AS message
+            FROM (SELECT *, first(length_m) OVER line AS first_m FROM input_transects
+                  WINDOW line AS (PARTITION BY visit_id, transect ORDER BY source_row))
             WHERE length_m != first_m"""
         project.check("error", "transect_lengths_differ", "transects", "length_m", query)
         classes = {row["c"] for row in project.sql("SELECT DISTINCT decay_class AS c FROM input_transects")}

@@ -127,7 +127,8 @@ def _floor(project: Project, settings: LitterSettings) -> str | None:
         if (layer := row["layer"]) in known:
             density = project.default(f"floor.bulk_density_kg_m3.{layer}")
             project.db.execute(
-                "UPDATE floor_layers SET bulk_density_kg_m3 = ? WHERE bulk_density_kg_m3 IS NULL AND layer = ?",
+                """UPDATE floor_layers SET bulk_density_kg_m3 = ?
+                   WHERE bulk_density_kg_m3 IS NULL AND layer = ?""",
                 [density, layer],
             )
             message = f"Where none is given, the {layer}'s bulk density is the default {density:g} kg/m³."
@@ -135,7 +136,8 @@ def _floor(project: Project, settings: LitterSettings) -> str | None:
     advice = f'" has no default density. Enter one, or name the layer {" or ".join(known)}.'
     query = f"SELECT source_row, 'layer \"' || layer || {literal(advice)} AS message {lacking}"
     project.check("error", "no_floor_density", "floor", "bulk_density_kg_m3", query)
-    query = """SELECT source_row, 'is the whole floor, on a plot that also has layers. Name its layer.' AS message
+    query = """SELECT source_row,
+                      'is the whole floor, on a plot that also has layers. Name its layer.' AS message
                FROM floor_layers WHERE layer = 'floor'
                AND visit_id IN (SELECT visit_id FROM floor_layers WHERE layer != 'floor')"""
     project.check("error", "floor_counted_twice", "floor", "layer", query)

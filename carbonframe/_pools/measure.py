@@ -71,7 +71,8 @@ def _store(project: Project, choice: ChosenPool, query: str, position: int, assu
     except (duckdb.ProgrammingError, duckdb.DataError, duckdb.IntegrityError) as error:
         cause = str(error).splitlines()[0]
         raise refuse("broken_pool", f'The query of the pool "{pool.id}" failed: {cause}') from None
-    unusable = """SELECT count(*) - count(DISTINCT p.visit_id) + count_if(NOT isfinite(carbon_t_ha) OR carbon_t_ha < 0)
+    unusable = """SELECT count(*) - count(DISTINCT p.visit_id)
+                         + count_if(NOT isfinite(carbon_t_ha) OR carbon_t_ha < 0)
                   FROM plot_pools LEFT JOIN input_plots p USING (visit_id) WHERE pool = """
     if scalar(db, unusable + name):
         message = (
@@ -101,7 +102,8 @@ def _store_comparables(project: Project, choice: ChosenPool) -> None:
             if query := choice.pool.comparable(project, choice.settings, earlier, later):
                 keys = ", ".join(map(literal, (earlier, later, choice.pool.id)))
                 project.db.execute(
-                    f"INSERT INTO plot_comparables SELECT {keys}, visit_id, carbon_t_ha FROM ({query}) ORDER BY 4"
+                    f"""INSERT INTO plot_comparables
+                        SELECT {keys}, visit_id, carbon_t_ha FROM ({query}) ORDER BY visit_id"""
                 )
 
 

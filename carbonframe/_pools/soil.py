@@ -83,7 +83,8 @@ class Soil(Pool):
             message = "counts years from planting. Give each stand its `planted`, and each plot its `date`."
             raise refuse("no_planting_date", message, PROJECT_FILE, field="pools.soil.default")
         stocks = ", ".join(
-            f"({literal(s.stand)}, {literal(c['campaign'])}, {literal(_default_stock(project, settings, s, c['day']))})"
+            f"({literal(s.stand)}, {literal(c['campaign'])}, "
+            f"{literal(_default_stock(project, settings, s, c['day']))})"
             for s in project.stands
             for c in campaigns
         )

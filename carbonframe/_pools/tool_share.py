@@ -30,7 +30,8 @@ class ToolSharePool(Pool):
     def assume(self, project: Project, settings: Any) -> str:
         if not settings.default:
             return super().assume(project, settings)
-        return f"""SELECT visit_id, {literal(self._share(project, settings))} * sum(carbon_t_ha) AS carbon_t_ha
+        share = literal(self._share(project, settings))
+        return f"""SELECT visit_id, {share} * sum(carbon_t_ha) AS carbon_t_ha
                    FROM plot_pools WHERE pool IN ('trees', 'roots') GROUP BY visit_id"""
 
     def assume_initial(

@@ -14,11 +14,14 @@ def budgets(db: Db) -> list[Chart]:
     stock = records(db, f"FROM uncertainty_budget WHERE pool = 'total' AND campaign = {_LAST}")
     change = records(
         db,
-        f"""FROM change_uncertainty_budget WHERE pool = 'total' AND to_campaign = {_LAST} AND from_campaign = (
+        f"""FROM change_uncertainty_budget WHERE pool = 'total' AND to_campaign = {_LAST}
+            AND from_campaign = (
                 SELECT from_campaign FROM stock_changes WHERE to_campaign = {_LAST}
                 ORDER BY from_campaign = 'start' DESC, years DESC LIMIT 1)""",
     )
-    charts = [_budget(f"Errors of the total stock in campaign {stock[0]['campaign']}.", stock)] if stock else []
+    charts = (
+        [_budget(f"Errors of the total stock in campaign {stock[0]['campaign']}.", stock)] if stock else []
+    )
     if change:
         span = f"from {change[0]['from_campaign']} to {change[0]['to_campaign']}"
         charts.append(_budget(f"Errors of the total change, {span}.", change))
@@ -31,7 +34,9 @@ def _budget(title: str, rows: list[dict[str, Any]]) -> Chart:
     for y, row in enumerate(rows):
         known, status = row["known_se_t_ha"] or 0, row["status"]
         if known:
-            label, style = ("known", 0) if status == "known" else ("the known part; the rest is unpublished", 3)
+            label, style = (
+                ("known", 0) if status == "known" else ("the known part; the rest is unpublished", 3)
+            )
             chart.bars(0, known, y - 0.3, y + 0.3, label, style)
         else:
             chart.texts(0, y, ["none" if status == "known" else "unknown"])

@@ -18,7 +18,8 @@ _MOST_STANDS, _MOST_CAMPAIGNS = 16, 4
 _SHADES = ("#f1e9b8", "#b5d08c", "#6fae6b", "#2f7d4f", "#0d3b25")
 _INTERVALS = "Lines are 90% intervals of sampling."
 _LARGEST_STANDS = f"(FROM input_stands ORDER BY area_ha DESC, stand LIMIT {_MOST_STANDS})"
-_LAST_CHANGE = """(SELECT from_campaign, to_campaign FROM stock_changes JOIN campaigns ON campaign = to_campaign
+_LAST_CHANGE = """(SELECT from_campaign, to_campaign
+                   FROM stock_changes JOIN campaigns ON campaign = to_campaign
                    ORDER BY position DESC, from_campaign = 'start' DESC, years DESC LIMIT 1)"""
 
 
@@ -74,7 +75,8 @@ def stocks_by_pool(db: Db) -> list[Chart]:
 def stocks_by_stand(db: Db) -> list[Chart]:
     rows = records(
         db,
-        f"""SELECT stand AS name, campaign AS series, s.* FROM stand_stocks s SEMI JOIN {_LARGEST_STANDS} USING (stand)
+        f"""SELECT stand AS name, campaign AS series, s.*
+            FROM stand_stocks s SEMI JOIN {_LARGEST_STANDS} USING (stand)
             JOIN (FROM campaigns ORDER BY position DESC LIMIT {_MOST_CAMPAIGNS}) USING (campaign)
             WHERE pool = 'total' ORDER BY position, stand""",
     )
@@ -93,7 +95,8 @@ def changes(db: Db) -> list[Chart]:
     by_stand = records(
         db,
         f"""SELECT stand AS name, '' AS series, * FROM stand_changes
-            SEMI JOIN {_LAST_CHANGE} USING (from_campaign, to_campaign) SEMI JOIN {_LARGEST_STANDS} USING (stand)
+            SEMI JOIN {_LAST_CHANGE} USING (from_campaign, to_campaign)
+            SEMI JOIN {_LARGEST_STANDS} USING (stand)
             WHERE pool = 'total' ORDER BY stand""",
     )
     span = f"from {by_pool[0]['from_campaign']} to {by_pool[0]['to_campaign']}"

@@ -17,11 +17,16 @@ def headline(db: Db) -> list[str]:
            FROM project_stocks s JOIN campaigns USING (campaign)
            WHERE pool = 'total' ORDER BY position DESC LIMIT 1""",
     )
-    when = "The" if (stock["campaign"], stock["position"]) == ("1", 0) else f"In campaign {stock['campaign']}, the"
+    when = (
+        "The"
+        if (stock["campaign"], stock["position"]) == ("1", 0)
+        else f"In campaign {stock['campaign']}, the"
+    )
     per_ha = as_error_allows(stock["carbon_t_ha"], stock["se_t_ha"])
     lines = [
         f"{when} project holds {_tonnes(stock)}.",
-        f"That is {per_ha} t C/ha on {significant(stock['area_ha'], 4)} ha, from {plural(stock['plots'], 'plot')}, "
+        f"That is {per_ha} t C/ha on {significant(stock['area_ha'], 4)} ha, "
+        f"from {plural(stock['plots'], 'plot')}, "
         f"in {listed(stock['pools'])}.",
     ]
     query = """FROM stock_changes WHERE pool = 'total' AND to_campaign = ?
@@ -51,7 +56,9 @@ def _change(row: dict[str, Any]) -> str:
 
 
 def _credits(db: Db) -> list[str]:
-    periods = records(db, "SELECT * FROM credits JOIN campaigns USING (campaign), crediting ORDER BY position")
+    periods = records(
+        db, "SELECT * FROM credits JOIN campaigns USING (campaign), crediting ORDER BY position"
+    )
     if not periods:
         return []
     last = periods[-1]

@@ -96,7 +96,10 @@ def replacing_results(out: Path) -> Iterator[tuple[Path, bool]]:
 
 
 def _no_room(out: Path, cause: str) -> InputError:
-    message = f"could not be written: {cause.rstrip('.')}. Free some space, close what is open there, or choose another --out."
+    message = (
+        f"could not be written: {cause.rstrip('.')}. Free some space, close what is open there, "
+        "or choose another --out."
+    )
     return refuse("unwritable_results", f"{message} {_KEPT}", str(out))
 
 

@@ -25,7 +25,10 @@ def share_left_sql(project: Project, part: str, softwood: str = "softwood") -> s
 
     if part != "density":
         return by_class(None)
-    return f"CASE {softwood} WHEN true THEN {by_class(True)} WHEN false THEN {by_class(False)} ELSE {by_class(None)} END"
+    return (
+        f"CASE {softwood} WHEN true THEN {by_class(True)} WHEN false THEN {by_class(False)} ELSE "
+        f"{by_class(None)} END"
+    )
 
 
 def record_decay(project: Project, classes: set[str | None]) -> None:

@@ -1,13 +1,14 @@
 """What the user should know about the weighing: trees left out, filled in, or outside a model's range."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from carbonframe._catalog.model import Model
 from carbonframe._core.findings import Severity
 from carbonframe._core.interfaces import Project
 from carbonframe._core.sql import literal
-from carbonframe._core.text import plural
+from carbonframe._core.text import listed, plural
 from carbonframe._formula import to_maths
 from carbonframe._inventory.settings import Settings
 from carbonframe._trees.decay import FIA_CLASSES, record_decay
@@ -45,7 +46,9 @@ def report_weighing(project: Project, matches: Mapping[int, Match], settings: Se
     _later_entries(project, weighed)
     _roots(project, weighed, settings, sheet)
     _dead(project, [g for g in weighed if g["status"] == "dead"], matches)
-    _caveats(project, weighed, matches)
+    used = sorted({g[part] for g in weighed for part in ("shoot_match", "root_match")} - {0})
+    report_caveats(project, (matches[match].model for match in used))
+    _own_fractions(project)
     if any(g["negative"] for g in weighed):
         message = "'its equation gives a negative mass at this size, so that part counts as zero.'"
         query = f"SELECT source_row, {message} AS message FROM weighed_rows WHERE negative"
@@ -57,7 +60,8 @@ def report_weighing(project: Project, matches: Mapping[int, Match], settings: Se
 
 
 def _unweighed(project: Project, matches: Mapping[int, Match], settings: Settings, sheet: bool) -> None:
-    rows = "FROM weighed_rows w JOIN species_kinds k USING (kind_id) WHERE shoot_match = 0 AND status != 'missing'"
+    rows = """FROM weighed_rows w JOIN species_kinds k USING (kind_id)
+              WHERE shoot_match = 0 AND status != 'missing' """
     for code, test, message in (
         ("dead_without_diameter", _NO_DIAMETER, "a dead tree with no diameter counts as zero."),
         ("seedling_not_weighed", _SEEDLING, "no model in use weighs this seedling, so it counts as zero."),
@@ -155,7 +159,8 @@ def _out_of_range(project: Project, groups: list[Group], matches: Mapping[int, M
     if limits:
         query = f"""
             SELECT source_row, tco2e AS at_stake_tco2e, format(
-                '{{:.1f}} cm is far above the {{:g}} cm that {{}} was fitted to. Check it, or use a model for larger trees.',
+                '{{:.1f}} cm is far above the {{:g}} cm that {{}} was fitted to. Check it, '
+                'or use a model for larger trees.',
                 dbh_cm, high, model) AS message
             FROM weighed JOIN (VALUES {", ".join(limits)}) limits(match_id, model, high)
                 ON match_id = shoot_match OR match_id = root_match
@@ -169,7 +174,8 @@ def _filled_heights(project: Project, groups: list[Group], settings: Settings) -
         return
     where = {"file": project.file("trees"), "field": "height_m"}
     levels = project.sql(
-        """SELECT level, sum(lacking_height) AS trees, min(h.trees) AS fewest, bool_or(form = 'constant') AS flat
+        """SELECT level, sum(lacking_height) AS trees, min(h.trees) AS fewest,
+                  bool_or(form = 'constant') AS flat
            FROM visit_contents JOIN visit_curves USING (visit_id) JOIN height_curves h USING (curve_id)
            GROUP BY level ORDER BY min(curve_id)"""
     )
@@ -253,8 +259,15 @@ def _dead(project: Project, dead: list[Group], matches: Mapping[int, Match]) -> 
         project.findings.note("unknown_wood", message, **where)
 
 
-def _caveats(project: Project, groups: list[Group], matches: Mapping[int, Match]) -> None:
-    for match in sorted({g[part] for g in groups for part in ("shoot_match", "root_match")} - {0}):
-        for caveat in matches[match].model.caveats:
+def report_caveats(project: Project, models: Iterable[Model]) -> None:
+    for model in models:
+        for caveat in model.caveats:
             if caveat.headline:
-                project.findings.warning("equation_caveat", f"{matches[match].model.study}: {caveat.text}")
+                project.findings.warning("equation_caveat", f"{model.study}: {caveat.text}")
+
+
+def _own_fractions(project: Project) -> None:
+    query = "SELECT DISTINCT species FROM species_kinds WHERE carbon_fraction != ? ORDER BY species"
+    if names := [row["species"] for row in project.sql(query, [project.carbon_fraction])]:
+        message = f"The species table's carbon fraction goes before that of [carbon] for {listed(names)}."
+        project.findings.note("species_carbon_fraction", message, file=project.file("species"))

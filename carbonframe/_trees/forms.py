@@ -55,7 +55,7 @@ class Forms:
 
     def write_coefficients(self, db: Db) -> None:
         """`<part>_coefficients`: a row per match, and row 0 for the trees that have none."""
-        rows = [{"match_id": 0}, *(self._match_row(match) for match in self.matches)]
+        rows: list[Row] = [{"match_id": 0}, *(self._match_row(match) for match in self.matches)]
         always = [f"{self.part}_{name}" for name in ("carbon_fraction", *_SHOOT_FACTS[self.part])]
         used = (name for row in rows for name, value in row.items() if value is not None)
         self._columns = list(dict.fromkeys(["match_id", *always, *used]))

@@ -1,4 +1,4 @@
-"""Local height–diameter curves: the plot's where it has enough heights, else the stand's, else the project's."""
+"""Local height–diameter curves: the plot's if it has enough heights, else the stand's or the project's."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -22,7 +22,8 @@ def reconcile_minimum_diameters(project: Project, wanted: bool) -> None:
         sizes = ", ".join(f"{row['cm']:g}" for row in limits)
         message = (
             f"Plots were measured from different diameters ({sizes} cm), so "
-            "their stocks do not compare. To add the missing classes, set reconcile_min_dbh = true under [equations]."
+            "their stocks do not compare. To add the missing classes, "
+            "set reconcile_min_dbh = true under [equations]."
         )
         project.findings.warning(
             "minimum_diameters_differ", message, file=project.file("plots"), field="min_dbh_cm"
@@ -33,11 +34,17 @@ def reconcile_minimum_diameters(project: Project, wanted: bool) -> None:
            FROM plot_reconciled JOIN input_plots USING (visit_id) JOIN plot_trees USING (visit_id)
            GROUP BY ALL ORDER BY ALL"""
     ):
-        plots = f"{plural(row['plots'], 'plot')} of campaign {row['campaign']} measured from {row['min_dbh_cm']:g} cm"
+        plots = (
+            f"{plural(row['plots'], 'plot')} of campaign {row['campaign']} measured from "
+            f"{row['min_dbh_cm']:g} cm"
+        )
         if row["done"] < row["plots"]:
             message = f"cannot serve the {plots}: no fully measured plot has trees that large."
             project.findings.error("cannot_reconcile", message, **where)
         else:
-            message = f"On the {plots}, {row['added_pct'] or 0:.3g}% of the live biomass was added for the smaller trees."
+            message = (
+                f"On the {plots}, {row['added_pct'] or 0:.3g}% of the live biomass was added for the "
+                "smaller trees."
+            )
             project.findings.warning("minimum_diameter_reconciled", message)
     project.findings.stop_on_errors()

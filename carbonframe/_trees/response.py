@@ -53,7 +53,7 @@ class Responder:
     @staticmethod
     def _slope(after: Floats, before: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.round(np.nan_to_num((after - before) / _STEP, posinf=0, neginf=0), 6)
+            return np.nan_to_num((after - before) / _STEP, posinf=0, neginf=0).round(6)
 
     def to_size(self, *sizes: str) -> Floats:
         """The elasticity to measurements that grow together."""

@@ -10,8 +10,10 @@ from carbonframe._core.sql import columns_of, insert, literal, scalar, script
 from carbonframe._core.text import plural
 from carbonframe._formula import Number, evaluate, names, substitute, to_sql
 from carbonframe._inventory.settings import Equations
+from carbonframe._trees.findings import report_caveats
 
-_DESCRIBED = """(SELECT * FROM input_plots WHERE coalesce(basal_area_m2_ha, top_height_m, volume_m3_ha) IS NOT NULL)
+_DESCRIBED = """(SELECT * FROM input_plots
+                 WHERE coalesce(basal_area_m2_ha, top_height_m, volume_m3_ha) IS NOT NULL)
                 ANTI JOIN input_trees USING (visit_id)"""
 
 
@@ -48,7 +50,8 @@ def weigh_stands(project: Project, models: Mapping[str, Model]) -> None:
     ]
     default = project.default("tool14.carbon_fraction", used=False)
     fractions = " ".join(
-        f"WHEN {literal(m.id)} THEN {literal(project.carbon_fraction or m.carbon_fractions.get('all') or default)}"
+        f"WHEN {literal(m.id)} THEN "
+        f"{literal(project.carbon_fraction or m.carbon_fractions.get('all') or default)}"
         for m in matched
     )
     stated = "volume_m3_ha_yr" in columns_of(db, "input_plots")
@@ -69,10 +72,12 @@ def weigh_stands(project: Project, models: Mapping[str, Model]) -> None:
     rows = "FROM plot_stand_models JOIN input_plots USING (visit_id)"
     query = f"SELECT source_row, {literal(advice)} AS message {rows} WHERE model IS NULL"
     project.check("error", "no_stand_model", "plots", None, query)
-    query = f"SELECT source_row, 'lies outside the range of ' || model || '.' AS message {rows} WHERE NOT in_range"
+    outside = "'lies outside the range of ' || model || '.'"
+    query = f"SELECT source_row, {outside} AS message {rows} WHERE NOT in_range"
     project.check("warning", "out_of_range", "plots", None, query)
     for row in project.sql(
-        f"SELECT model, count(*) AS plots, any_value(root_ratio) AS ratio {rows} WHERE model IS NOT NULL GROUP BY 1 ORDER BY 1"
+        f"SELECT model, count(*) AS plots, any_value(root_ratio) AS ratio {rows} WHERE model IS NOT NULL "
+        "GROUP BY 1 ORDER BY 1"
     ):
         model = models[row["model"]]
         if row["ratio"] is None:
@@ -80,8 +85,12 @@ def weigh_stands(project: Project, models: Mapping[str, Model]) -> None:
             project.findings.error("missing_setting", message, file=PROJECT_FILE, field="equations.roots")
         if not (project.carbon_fraction or model.carbon_fractions):
             project.default("tool14.carbon_fraction")
-        message = f"{plural(row['plots'], 'plot')} without a tree list: weighed by {model.id}, a model for {', '.join(model.taxa)}."
+        message = (
+            f"{plural(row['plots'], 'plot')} without a tree list: weighed by {model.id}, "
+            f"a model for {', '.join(model.taxa)}."
+        )
         project.findings.warning("stand_level_model", message, file=project.file("plots"))
+        report_caveats(project, [model])
     project.findings.stop_on_errors()
 
 
@@ -100,6 +109,7 @@ def _first_that_applies(models: list[Model], component: str) -> str:
                 for operator, limit in zip((">=", "<="), model.ranges.get(name, (None, None)), strict=True)
                 if limit is not None
             ]
-            found = f"{{'model': {literal(model.id)}, 'value': {value}, 'in_range': {' AND '.join(limits) or 'NULL'}}}"
+            in_range = " AND ".join(limits) or "NULL"
+            found = f"{{'model': {literal(model.id)}, 'value': {value}, 'in_range': {in_range}}}"
             cases.append(f"WHEN {condition} AND isfinite({value}) THEN {found}")
     return f"CASE {' '.join(cases)} END"

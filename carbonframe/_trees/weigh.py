@@ -107,5 +107,5 @@ def _tree_biomass_sql(project: Project, settings: Settings, extras: list[str]) -
         root_rule=literal(equations.plot_roots if equations.roots is None else f"ratio {equations.roots:g}"),
         aboveground_kg=zero if equations.unmatched == "zero" else "t.aboveground_kg",
         density_sd=literal(project.default("wood_density.sd", used=False) if sd is None else sd),
-        extras=", t.extras.*" if extras else "",
+        extras="".join(f", t.extras.{ident(name)} AS {ident(name)}" for name in extras),
     )

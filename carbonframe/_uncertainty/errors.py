@@ -38,7 +38,8 @@ class VisitErrors:
             self._db,
             f"""SELECT visit_id, list_position([{sources}], source) - 1 AS source, shared,
                        dense_rank() OVER (ORDER BY source, factor) - 1 AS factor,
-                       sum(if(dead, 0, above)) AS trees, sum(roots) AS roots, sum(if(dead, above, 0)) AS standing_dead
+                       sum(if(dead, 0, above)) AS trees, sum(roots) AS roots,
+                       sum(if(dead, above, 0)) AS standing_dead
                 FROM visit_loadings l GROUP BY visit_id, l.source, l.factor, shared ORDER BY visit_id, 4""",
         )
         self._covariances = cache(self._between)
@@ -95,7 +96,8 @@ class VisitErrors:
             f"""CREATE OR REPLACE TEMP TABLE visit_covariances AS
                 SELECT x.visit_id AS earlier_id, y.visit_id, y.dead, {_products(_LASTING, "x.", "y.")}
                 FROM tree_errors x JOIN tree_errors y USING (plot_id, tag, dead)
-                WHERE x.campaign_position = {positions[0]} AND y.campaign_position = {positions[1]} GROUP BY ALL"""
+                WHERE x.campaign_position = {positions[0]} AND y.campaign_position = {positions[1]}
+                GROUP BY ALL"""
         )
         linked = arrays(self._db, "SELECT visit_id, earlier_id FROM visit_covariances")
         earlier_visit = np.zeros(self.visits, dtype=int)

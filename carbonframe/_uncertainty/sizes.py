@@ -1,4 +1,4 @@
-"""How large the measurement errors are: as set, else from check re-measurements, else the published defaults."""
+"""The sizes of measurement errors: as set, else from check re-measurements, else the published defaults."""
 
 from dataclasses import dataclass
 
@@ -63,9 +63,10 @@ def _from_checks(project: Project) -> dict[str, tuple[float, str]]:
     file = project.file("remeasurements")
     if not file:
         return {}
-    query = f"""SELECT source_row, format('tree {{}} is not on this plot in this campaign, or not once. Correct its tag.', tree) AS message
-                FROM (SELECT r.source_row, r.tree FROM input_remeasurements r LEFT JOIN input_trees t ON {_SAME_TREE}
-                      GROUP BY ALL HAVING count(t.tree) != 1)"""
+    advice = " is not on this plot in this campaign, or not once. Correct its tag."
+    query = f"""SELECT r.source_row, 'tree ' || r.tree || {literal(advice)} AS message
+                FROM input_remeasurements r LEFT JOIN input_trees t ON {_SAME_TREE}
+                GROUP BY r.source_row, r.tree HAVING count(t.tree) != 1"""
     project.check("error", "unknown_tree", "remeasurements", "tree", query)
     project.findings.stop_on_errors()
     found = {}

@@ -76,7 +76,8 @@ class GoldStandard(Methodology):
             buffer=Step("buffer", "Buffer", "0.2 * earned"),
             references={"net": "Eq. 1–2"},
             readings=(
-                "A stand's error is that of AR-TOOL14: the 90% half-width of its tree stock, on n − 1 degrees of freedom.",
+                "A stand's error is that of AR-TOOL14: the 90% half-width of its tree stock, "
+                "on n − 1 degrees of freedom.",
                 "The trees of the baseline are the initial stock, which is deducted whole.",
                 *(["A stand's soil change is cut by its own error over 20%."] if soil else []),
                 "The leakage of every period is deducted in the first.",
@@ -92,7 +93,8 @@ class GoldStandard(Methodology):
             project.findings.warning("paris_alignment", message)
         if project.carbon_fraction != 0.475:
             message = (
-                "The methodology's carbon fraction for trees is 0.475 (§3.10.1), or an IPCC default (§3.10.5). "
+                "The methodology's carbon fraction for trees is 0.475 (§3.10.1), "
+                "or an IPCC default (§3.10.5). "
                 "To use its own, set fraction = 0.475 under [carbon]."
             )
             project.findings.note("standard_carbon_fraction", message, file="project.toml")

@@ -41,13 +41,14 @@ WINDOW that_year AS (PARTITION BY project_plot, year)
 _PROBLEMS = """
 SELECT source_row, if(repeated, 'repeats a plot and year. Keep one row.',
                       'a control plot needs its matching distance.') AS message
-FROM (SELECT *, row_number() OVER (PARTITION BY project_plot, control_plot, year ORDER BY source_row) > 1 AS repeated,
+FROM (SELECT *, source_row > min(source_row) OVER (PARTITION BY project_plot, control_plot, year) AS repeated,
              count(distance) OVER (PARTITION BY project_plot, control_plot) AS distances
       FROM input_stocking)
 WHERE repeated OR control_plot IS NOT NULL AND distances = 0
 """
 _YEARS = """
-SELECT year(DATE '1970-01-01' + least((SELECT min(day) FROM campaigns), (SELECT min(day) FROM stand_starts))::INT),
+SELECT year(DATE '1970-01-01'
+            + least((SELECT min(day) FROM campaigns), (SELECT min(day) FROM stand_starts))::INT),
        year(DATE '1970-01-01' + day::INT)
 FROM campaigns WHERE campaign = ?
 """
@@ -95,7 +96,8 @@ def computed_benchmark(project: Project, campaign: str) -> float | None:
     plots, years = (len(set(series[name][complete])) for name in ("project_plot", "year"))
     if plots < _FEWEST_PLOTS or years < 2:
         message = (
-            f"from {first} to {last} has {plots} project plots with all their controls, in {years} years. The "
+            f"from {first} to {last} has {plots} project plots with all their controls, "
+            f"in {years} years. The "
             f"benchmark needs {_FEWEST_PLOTS} plots and two years. Add them, or enter performance_benchmark."
         )
         project.findings.error("too_few_stocking_plots", message, file=file)

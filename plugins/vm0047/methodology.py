@@ -24,7 +24,8 @@ _READINGS = (
     "The buffer applies to the period's stock change after the benchmark and the uncertainty deduction. "
     "What a period cannot pay into it is withheld from the next.",
     "Credits are rounded down to whole tonnes.",
-    "A negative period is shown as a reversal, and later periods earn only what exceeds the highest net so far.",
+    "A negative period is shown as a reversal, and later periods earn only what exceeds the highest "
+    "net so far.",
 )
 _AREA_READINGS = (
     "Eq. 28 and 32 were rebuilt from a damaged text layer of the methodology.",
@@ -99,7 +100,10 @@ class VM0047(Methodology):
         periods = [p if p.performance_benchmark is not None else _with_benchmark(project, p) for p in periods]
         benchmarks = self.required(project, periods, "performance_benchmark", _BENCHMARK)
         _refuse(project, periods, "burned_share", "is for the census-based approach. Enter burned_ha.")
-        unc = "if(gross <= 0, 0, if(has(half_width), if(half_width <= gross, max(0, half_width / gross - 0.1), 1), 1))"
+        unc = (
+            "if(gross <= 0, 0, if(has(half_width), if(half_width <= gross, max(0, "
+            "half_width / gross - 0.1), 1), 1))"
+        )
         steps = [
             Step("gross", "Stock change", "change_tco2e", "Eq. 1–11"),
             *self.cap(settings, "§8.6.2"),
@@ -167,9 +171,10 @@ class VM0047(Methodology):
         for name in ("ch4_g_kg", "n2o_g_kg"):
             self.required(project, burned, name, "Burning needs it: see IPCC 2006, Volume 4, Table 2.5.")
         rows = project.sql(
-            """SELECT campaign, lag(tonnes) OVER (ORDER BY position) AS before, tonnes FROM campaigns LEFT JOIN (
-                   SELECT campaign, sum(aboveground_kg) / count(DISTINCT (visit_id, coalesce(tree, source_row::TEXT)))
-                       / 1000 AS tonnes
+            """SELECT campaign, lag(tonnes) OVER (ORDER BY position) AS before, tonnes
+               FROM campaigns LEFT JOIN (
+                   SELECT campaign, sum(aboveground_kg) / 1000
+                       / count(DISTINCT (visit_id, coalesce(tree, source_row::TEXT))) AS tonnes
                    FROM tree_biomass WHERE status = 'live' GROUP BY campaign) USING (campaign)"""
         )
         # With no earlier campaign, the units are taken to have been as large as they are now.
@@ -192,10 +197,16 @@ class VM0047(Methodology):
         warn = project.findings.warning
         for row in project.sql("SELECT campaign, (to_date - from_date) / 365.25 AS years FROM credits"):
             if row["years"] > _LONGEST_INTERVAL_YEARS:
-                message = f"The period to {row['campaign']} is {row['years']:.1f} years. VM0047 monitors at least every 5."
+                message = (
+                    f"The period to {row['campaign']} is {row['years']:.1f} years. "
+                    "VM0047 monitors at least every 5."
+                )
                 warn("long_interval", message)
         for row in project.sql("SELECT campaign FROM credit_steps WHERE name = 'unc' AND value = 1"):
-            message = f"At {row['campaign']} the 90% half-width is unknown or exceeds the change, so nothing is credited."
+            message = (
+                f"At {row['campaign']} the 90% half-width is unknown or exceeds the change, "
+                "so nothing is credited."
+            )
             warn("too_uncertain", message + " Add plots: `carbonframe plan` says how many.")
         depth = project.parameters.get("pools.soil.depth_cm")
         if "soil" in rules.pools and depth and float(depth[0]) < _LEAST_SOIL_DEPTH_CM:
@@ -205,8 +216,12 @@ class VM0047(Methodology):
             )
         for row in project.sql("SELECT pool, label FROM pools WHERE assumed"):
             if row["pool"] in rules.pools:
-                message = f"{row['label']}: assumed, yet credited. VM0047 expects plot samples; see [crediting] pools."
+                message = (
+                    f"{row['label']}: assumed, yet credited. VM0047 expects plot samples; "
+                    "see [crediting] pools."
+                )
                 warn("assumed_pool_credited", message)
+        _note_limits(project, rules)
         area = sum(stand.area_ha for stand in project.stands)
         if settings.planting_units and settings.planting_units / area > _MOST_UNITS_PER_HA:
             density = settings.planting_units / area
@@ -225,6 +240,20 @@ def _rules(
         references={"net": net, "vintages": "Eq. 34"},
         readings=readings,
     )
+
+
+def _note_limits(project: Project, rules: Rules) -> None:
+    """Where §9.2 asks for less than the estimate holds."""
+    if "standing_dead" in rules.pools:
+        message = (
+            "Standing dead is credited with the branches that its decay class leaves, but VM0047 (§9.2) "
+            "counts its stem only. To leave the pool out of the credits, "
+            "list the others in [crediting] pools."
+        )
+        project.findings.note("standing_dead_beyond_stem", message)
+    if project.sql("SELECT 1 FROM height_curves LIMIT 1"):
+        message = "Some heights come from curves. VM0047 (§9.2) wants those that enter an equation measured."
+        project.findings.note("heights_not_measured", message)
 
 
 def _with_benchmark(project: Project, period: Period) -> Period:
