@@ -46,7 +46,9 @@ def compare_rows(
 ) -> Iterator[Difference]:
     """The first rows that differ. `stored` and `expected` are SQL; `origin` names the second in words."""
     keys = [name for name in _KEYS if name in types and types[name] not in _TOLERANCE_OF_TYPE]
-    values = sorted((name for name in types if name not in keys), key=lambda n: types[n] in _TOLERANCE_OF_TYPE)
+    values = sorted(
+        (name for name in types if name not in keys), key=lambda n: types[n] in _TOLERANCE_OF_TYPE
+    )
     alias = {name: f"c{i}" for i, name in enumerate([*keys, *values])}
     query = script(
         __file__,
@@ -57,7 +59,8 @@ def compare_rows(
         keys=", ".join(alias[name] for name in keys) or "true",
         order=", ".join(alias.values()),
         same_keys=" AND ".join(_same(alias[name], 0) for name in keys) or "true",
-        same_values=" AND ".join(_same(alias[n], _TOLERANCE_OF_TYPE.get(types[n], 0)) for n in values) or "true",
+        same_values=" AND ".join(_same(alias[n], _TOLERANCE_OF_TYPE.get(types[n], 0)) for n in values)
+        or "true",
         shown=_ROWS_SHOWN,
     )
     found = db.execute(query).fetchall()

@@ -1,9 +1,10 @@
 """A results file against what it was made from: the project's sheets, and the published equations.
 
-Recomputing shows that the results follow from the stored inputs. Only this shows that those are the real ones.
+Recomputing shows that the results follow from the stored inputs. Only this shows that those are real.
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,21 +14,26 @@ from carbonframe._catalog.model import Model
 from carbonframe._core.config import PROJECT_FILE
 from carbonframe._core.files import inside
 from carbonframe._core.findings import Findings, InputError
+from carbonframe._core.interfaces import Project
 from carbonframe._core.sql import Db
 from carbonframe._inventory.load import load_project
 from carbonframe._inventory.settings import Settings, load_settings
+from carbonframe._pipeline.compute import match
 from carbonframe._pipeline.extensions import choose_extensions
 from carbonframe._read.scan import checksum
 from carbonframe._results.writing import working_database
 
 
 def read_sheets(folder: Path, scratch: Path, memory: str) -> list[Difference]:
-    """Store the project's sheets in a database in `scratch`. Returns what stopped that, if anything did."""
+    """Store the project's sheets and their matches in `scratch`. Returns what stopped that, if anything."""
     scratch.mkdir()
     settings, catalog = load_settings(folder), load_catalog(folder)
     try:
         with working_database(scratch, memory) as db:
             load_project(db, folder, settings, choose_extensions(catalog, settings).tables, Findings())
+            with suppress(InputError):  # A study that is not installed here leaves the tables out.
+                catalog.check_use(settings.equations.use)
+                match(Project(db), catalog, settings.equations)
     except InputError as error:
         return [Difference("project", "", f"cannot be read as it is now: {str(error).splitlines()[0]}")]
     return []

@@ -1,24 +1,23 @@
 """Recompute a results file from the inputs and equations inside it, and compare."""
 
-import json
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import duckdb
 
 from carbonframe._audit.compare import Difference, column_types, compare_rows, qualified
+from carbonframe._audit.damage import damaged
 from carbonframe._audit.originals import changed_files, changed_models, changed_settings, read_sheets
 from carbonframe._audit.recompute import STORED, borrow_inputs, is_input, recompute, relations
 from carbonframe._catalog import Catalog, load_catalog, read_models
 from carbonframe._core.config import PROJECT_FILE
-from carbonframe._core.findings import refuse
 from carbonframe._core.interfaces import Project
 from carbonframe._core.progress import step
 from carbonframe._core.sql import Db, literal, scalar
 from carbonframe._core.text import listed
 from carbonframe._core.version import __version__
+from carbonframe._pipeline.compute import MATCH_TABLES
 from carbonframe._results.reading import RESULTS_FILE, attach_results, results_path, seal
 from carbonframe._results.writing import DEFAULT_MEMORY, scratch_folder, working_database
 
@@ -33,7 +32,7 @@ _ALWAYS = (
 
 @dataclass
 class Verification:
-    """True if nothing differs."""
+    """What `verify` found. It is true if nothing differs."""
 
     differences: list[Difference] = field(default_factory=list)
     """In the order of the calculation, so the first is nearest to the cause."""
@@ -47,13 +46,15 @@ class Verification:
         return not self.differences
 
 
-def verify(path: Path | str, project: Path | str | None = None, *, memory: str = DEFAULT_MEMORY) -> Verification:
+def verify(
+    results: Path | str, *, project: Path | str | None = None, memory: str = DEFAULT_MEMORY
+) -> Verification:
     """Recompute a results file, and compare every figure to 9 digits.
 
     With `project`, also check the folder's checksums, and read its sheets again to compare the stored inputs.
     Raises InputError if the file is too damaged to recompute.
     """
-    path, found = results_path(path), Verification()
+    path, found = results_path(results), Verification()
     folder = None if project is None else Path(project)
     if folder and folder.name == PROJECT_FILE:
         folder = folder.parent
@@ -64,12 +65,18 @@ def verify(path: Path | str, project: Path | str | None = None, *, memory: str =
         with working_database(scratch, memory, stored=False) as db, damaged(path):
             attach_results(db, path, STORED)
             if folder and not unreadable:
-                db.execute(f"ATTACH {literal(str(scratch / _SHEETS / RESULTS_FILE))} AS {_SHEETS} (READ_ONLY)")
+                db.execute(
+                    f"ATTACH {literal(str(scratch / _SHEETS / RESULTS_FILE))} AS {_SHEETS} (READ_ONLY)"
+                )
             seal(db)
             borrowed = borrow_inputs(db)
             recomputed, settings = recompute(db, catalog)
             if folder:
-                found.differences += [*changed_files(db, folder), *changed_settings(settings, folder), *unreadable]
+                found.differences += [
+                    *changed_files(db, folder),
+                    *changed_settings(settings, folder),
+                    *unreadable,
+                ]
             else:
                 found.notes.append("The inputs are taken as stored. To check them too, give --project.")
             _check_models(db, catalog, found)
@@ -82,29 +89,35 @@ def verify(path: Path | str, project: Path | str | None = None, *, memory: str =
     return found
 
 
-@contextmanager
-def damaged(path: Path) -> Iterator[None]:
-    """What a file that was edited by hand makes the engine raise becomes a message."""
-    try:
-        yield
-    except duckdb.PermissionException:
-        raise refuse("bad_results", "has a view that reads another file. It has been altered.", str(path)) from None
-    except (
-        *(duckdb.ProgrammingError, duckdb.DataError, duckdb.IntegrityError, duckdb.NotSupportedError),
-        *(json.JSONDecodeError, LookupError, TypeError, ValueError, ZeroDivisionError),
-    ) as error:
-        cause = f"{type(error).__name__}: {error}".splitlines()[0]
-        message = f"is damaged or has been altered ({cause}). Run the project again."
-        raise refuse("bad_results", message, str(path)) from error
-
-
 def _compare_inputs(db: Db, found: Verification) -> None:
     stored = relations(db, STORED)
-    for name in filter(is_input, relations(db, _SHEETS)):
+    sheets = relations(db, _SHEETS)
+    for name in filter(is_input, sheets):
         if name in stored and name != "input_files":
             _compare(db, name, _SHEETS, "in the sheets", found)
         elif name not in stored and scalar(db, f"SELECT count(*) FROM {qualified(_SHEETS, name)}"):
             found.differences.append(Difference(name, "", "is in the project's folder, and not in the file."))
+    for name in (name for name in stored if is_input(name) and name not in sheets):
+        found.differences.append(Difference(name, "", "is in the file, and not in the project's folder."))
+    if not set(MATCH_TABLES) <= sheets.keys():
+        found.notes.append(
+            "The species' models and densities are taken as stored: a study in use is not here."
+        )
+        return
+    # A later catalog may know more names, so only the version that wrote the file must match them alike.
+    matching = found if _same_version(db) else Verification()
+    for name in MATCH_TABLES:
+        _compare(db, name, _SHEETS, "by this catalog", matching)
+    if matching is not found:
+        found.warnings += map(str, matching.differences)
+
+
+def _writer(db: Db) -> str:
+    return str(scalar(db, "SELECT value FROM meta WHERE key = 'carbonframe'"))
+
+
+def _same_version(db: Db) -> bool:
+    return _writer(db) == __version__
 
 
 def _compare_results(db: Db, borrowed: set[str], found: Verification) -> None:
@@ -117,7 +130,9 @@ def _compare_results(db: Db, borrowed: set[str], found: Verification) -> None:
         before = len(found.differences)
         _compare(db, name, home, "recomputed", found)
         if stored[name] and stored[name] != own[name] and len(found.differences) == before:
-            found.warnings.append(f"The view {name} gives the right rows, but is not defined as this version does.")
+            found.warnings.append(
+                f"The view {name} gives the right rows, but is not defined as this version does."
+            )
     if unchecked := sorted(stored.keys() - own.keys() - {"parameters"}):
         found.notes.append(f"Not recomputed, so not verified: {', '.join(unchecked)}.")
 
@@ -141,20 +156,20 @@ def _compare(db: Db, name: str, database: str, origin: str, found: Verification)
 
 def _lacking(db: Db, name: str, message: str, found: Verification) -> None:
     """A file from an earlier version may lack what was added since."""
-    writer = scalar(db, "SELECT value FROM meta WHERE key = 'carbonframe'")
-    if writer == __version__ or name in _ALWAYS:
+    if _same_version(db) or name in _ALWAYS:
         found.differences.append(Difference(name, "", f"{message}."))
     else:
-        found.warnings.append(f"{name} {message}, which carbonframe {writer} wrote.")
+        found.warnings.append(f"{name} {message}, which carbonframe {_writer(db)} wrote.")
 
 
 def _check_models(db: Db, catalog: Catalog, found: Verification) -> None:
-    """A study may have been corrected since the run, so only a project's own plugin can fail the file."""
+    """A study may have been corrected since the run, unless it came with the project or this version."""
     models = read_models(db)
     changed = changed_models(models, catalog)
     for name in (name for name, differs in changed.items() if differs):
-        if catalog.study(models[name].study).origin == "project":
-            found.differences.append(Difference("equations", name, "differs from the project's plugin."))
+        origin = catalog.study(models[name].study).origin
+        if origin == "project" or (origin == "bundled" and _same_version(db)):
+            found.differences.append(Difference("equations", name, f"differs from the {origin} plugin."))
         else:
             found.warnings.append(f"The stored model {name} differs from the one in this catalog.")
     if unknown := [name for name, differs in changed.items() if differs is None]:
@@ -165,7 +180,9 @@ def _changed_parameters(project: Project) -> Iterator[Difference]:
     for row in project.sql(f"SELECT name, value FROM {qualified(STORED, 'parameters')} ORDER BY name"):
         value, _ = project.parameters.get(row["name"], (row["value"], None))
         if value != row["value"]:
-            yield Difference("parameters", row["name"], f"is {row['value']} in the file and {value} recomputed.")
+            yield Difference(
+                "parameters", row["name"], f"is {row['value']} in the file and {value} recomputed."
+            )
 
 
 def _added_macros(db: Db) -> Iterator[Difference]:

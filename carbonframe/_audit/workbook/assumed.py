@@ -11,7 +11,9 @@ DEFAULTS_OF = {"litter": "litter", "dead_fuels": "dead_wood", "standing_dead": "
 """A pool's section of the published defaults, where that is not AR-TOOL14's."""
 
 
-def assumption(source: Source, pool: str, stand: str, day: Cell, carbon: Mapping[str, Cell]) -> dict[str, Formula]:
+def assumption(
+    source: Source, pool: str, stand: str, day: Cell, carbon: Mapping[str, Cell]
+) -> dict[str, Formula]:
     """The formula of a built-in pool's `biomass` or `carbon` on a day. `carbon` has the pools before it."""
     for name, quantity in (("biomass_t_ha", "biomass"), ("carbon_t_ha", "carbon")):
         if constant := source.pool_setting(pool, name):
@@ -30,8 +32,12 @@ def assumption(source: Source, pool: str, stand: str, day: Cell, carbon: Mapping
 
 def _shrubs(source: Source) -> str:
     """AR-TOOL14 Eq. 26–27."""
-    cover, forest = (source.pool_setting("understory", name) for name in ("shrub_cover", "forest_biomass_t_ha"))
-    least, share, roots = (source.default(f"tool14.shrub_{n}") for n in ("least_cover", "share_of_forest", "root_ratio"))
+    cover, forest = (
+        source.pool_setting("understory", name) for name in ("shrub_cover", "forest_biomass_t_ha")
+    )
+    least, share, roots = (
+        source.default(f"tool14.shrub_{n}") for n in ("least_cover", "share_of_forest", "root_ratio")
+    )
     return f"IF({cover}>={least},{share}*{forest}*{cover}*(1+{roots}),0)"
 
 

@@ -48,14 +48,17 @@ def _write(source: Source, findings: Findings) -> None:
         samples = CreditSamples(estimator, stocks, census.mean_trees())
         credits = write_credits(source, samples)
         write_vintages(estimator, samples, credits)
-        headline |= {f"Credits of the period to {campaign}": row["credits"] for campaign, row in credits.items()}
+        headline |= {
+            f"Credits of the period to {campaign}": row["credits"] for campaign, row in credits.items()
+        }
     checks = write_checks(source)
     write_front(source, headline, checks)
     if differing := [row for row in checks if row["differs"].value]:
         figure, live, stored = (differing[0][name].value for name in ("figure", "live", "stored"))
         message = (
-            f"The workbook and the results file disagree on {plural(len(differing), 'figure')}. {figure} is "
-            f"{live} in the one and {stored} in the other. See its Checks sheet, and run `carbonframe verify`."
+            f"The workbook and the results file disagree on {plural(len(differing), 'figure')}. "
+            f"{figure} is {live} in the one and {stored} in the other. "
+            "See its Checks sheet, and run `carbonframe verify`."
         )
         findings.warning("workbook_differs", message)
 

@@ -10,7 +10,7 @@ import operator
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -183,7 +183,7 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "ROWS": len,
     "SQRT": _of_numbers(math.sqrt),
     "SUM": lambda *arguments: math.fsum(_numbers(*arguments)),
-    "SUMPRODUCT": lambda *arrays: math.fsum(math.prod(map(_number, arrays))),
+    "SUMPRODUCT": lambda *arrays: math.fsum(reduce(operator.mul, map(_number, arrays))),
     "TINV": _student,
     "VAR": _variance,
 }

@@ -35,7 +35,9 @@ _STYLES: dict[str, dict[str, Any]] = {
 class Cell:
     __slots__ = ("column", "formula", "number", "sheet", "style", "value")
 
-    def __init__(self, row: Row, name: str, value: Value = None, style: str = "fixed", formula: str = "") -> None:
+    def __init__(
+        self, row: Row, name: str, value: Value = None, style: str = "fixed", formula: str = ""
+    ) -> None:
         self.sheet, self.number, self.column = row.sheet, row.number, row.sheet.letters[name]
         self.value, self.style, self.formula = value, style, formula
 
@@ -46,7 +48,7 @@ class Cell:
 
 
 class Span:
-    """One column of consecutive rows. Sorted rows and spans keep recalculation linear, as SUMIFS would not."""
+    """One column of consecutive rows. Sorted rows keep recalculation linear, as SUMIFS would not."""
 
     def __init__(self, rows: Sequence[Row], name: str) -> None:
         assert rows[-1].number - rows[0].number == len(rows) - 1
@@ -121,7 +123,9 @@ class Row:
     def compute(self, column: str, formula: str, /, **named: Operand) -> Cell:
         """A name is one of `named`, else a column of this row, else an alias of the book."""
         sheet, parsed = self.sheet, template(formula)
-        operands = [named.get(n) or (self[n] if n in sheet.letters else sheet.book.aliases[n]) for n in parsed.names]
+        operands = [
+            named.get(n) or (self[n] if n in sheet.letters else sheet.book.aliases[n]) for n in parsed.names
+        ]
         text = parsed.text.format(*[operand.reference(sheet) for operand in operands])
         try:
             value = parsed.value([operand.value for operand in operands])

@@ -39,8 +39,12 @@ class Census:
         self._units: dict[str, list[Row]] = {}
 
     def __call__(self, visit_id: int, plot: Row, trees: Sequence[Row]) -> None:
-        about = "The census: a tagged tree with all its stems, or an untagged row. Natural trees are not units."
-        self._sheet = self._sheet or self._source.book.sheet("Planting units", about, PLACE | _UNITS, frozen=4)
+        about = (
+            "The census: a tagged tree with all its stems, or an untagged row. Natural trees are not units."
+        )
+        self._sheet = self._sheet or self._source.book.sheet(
+            "Planting units", about, PLACE | _UNITS, frozen=4
+        )
         units: dict[object, list[Row]] = {}
         for tree in trees:
             if "planted" not in tree or tree["planted"].value:

@@ -83,7 +83,9 @@ def _fuel(source: Source, stocks: PlotStocks) -> Cells:
         rows = []
         for stand, group in runs(visits, "stand"):
             plots = [stocks.rows[visit["visit_id"]] for visit in group]
-            if named := {column: Span(plots, column) for column in columns if any(column in plot for plot in plots)}:
+            if named := {
+                column: Span(plots, column) for column in columns if any(column in plot for plot in plots)
+            }:
                 rows.append(sheet.add(campaign=campaign, stand=stand))
                 rows[-1].link("area_ha", source.stands[stand]["area_ha"])
                 rows[-1].compute("t_ha", "+".join(f"AVERAGE({column})" for column in named), **named)

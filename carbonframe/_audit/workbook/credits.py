@@ -34,7 +34,9 @@ def write_credits(source: Source, samples: CreditSamples) -> dict[str, Row]:
                WHERE stand IS {} NULL ORDER BY c.position, s.position, stand"""
     periods = dict(runs(source.sql(query.format("")), "campaign"))
     taken = {campaign: samples.take(campaign) for campaign in periods}
-    sums = _stand_steps(source, source.sql(query.format("NOT")), {c: stands for c, (_, stands) in taken.items()})
+    sums = _stand_steps(
+        source, source.sql(query.format("NOT")), {c: stands for c, (_, stands) in taken.items()}
+    )
     columns = {f"period{i}": f"Period to {campaign}" for i, campaign in enumerate(periods)}
     (crediting,) = source.sql("FROM crediting")
     about = f"Every step of {crediting['title']}, with a column for each period."
@@ -47,7 +49,11 @@ def write_credits(source: Source, samples: CreditSamples) -> dict[str, Row]:
         for row, step in zip(rows, steps, strict=True):
             name, sampled = step["name"], taken[campaign][0]
             if stands := sums.get((campaign, step["position"])):
-                row.compute(column, if_all_known("SUM(stands)", "stands", stands, "value"), stands=Span(stands, "value"))
+                row.compute(
+                    column,
+                    if_all_known("SUM(stands)", "stands", stands, "value"),
+                    stands=Span(stands, "value"),
+                )
             elif step["formula"]:
                 _work_out(row, column, step, cells, before)
             elif name in sampled and name not in cells:
@@ -63,7 +69,9 @@ def _style(source: Source, step: Record) -> str:
     """A given value is an input if project.toml states it for the project or for that period."""
     section = source.settings.crediting or {}
     periods = [period for period in section.get("period", ()) if str(period["campaign"]) == step["campaign"]]
-    stated = [value for part in (section, *periods) for value in part.values() if isinstance(value, int | float)]
+    stated = [
+        value for part in (section, *periods) for value in part.values() if isinstance(value, int | float)
+    ]
     if not step["value"] or any(step["value"] in (value, value / 100, value * 1000) for value in stated):
         return "input"
     remark = f"{step['label']}: the methodology works this out, and it enters the credit steps as a value."
@@ -99,7 +107,9 @@ def _work_out(row: Row, column: str, step: Record, cells: Cells, before: Cells) 
         # MIN, MAX and comparisons would pass over the text "unknown". Arithmetic on it is an error.
         texts[name] = f"(1*step{i})" if cell.value == UNKNOWN else f"step{i}"
     formula = to_spreadsheet(expr, texts)
-    return row.compute(column, f"INT(ROUND({formula},{CREDIT_DIGITS}))" if step["name"] == "credits" else formula, **named)
+    return row.compute(
+        column, f"INT(ROUND({formula},{CREDIT_DIGITS}))" if step["name"] == "credits" else formula, **named
+    )
 
 
 def _summary(source: Source, ledger: Mapping[str, Cells]) -> dict[str, Row]:
@@ -117,5 +127,7 @@ def _summary(source: Source, ledger: Mapping[str, Cells]) -> dict[str, Row]:
         before = cells
     for stored in source.sql("FROM credits"):
         row = rows[stored["campaign"]]
-        source.checks += [(f"Period to {stored['campaign']}: {columns[c]}", row[c], stored[c]) for c in columns]
+        source.checks += [
+            (f"Period to {stored['campaign']}: {columns[c]}", row[c], stored[c]) for c in columns
+        ]
     return rows

@@ -64,22 +64,30 @@ class Equations:
             for kind in self._source.sql("FROM species_kinds ORDER BY kind_id")
         }
 
-    def _row(self, model: Model, component: str, name: str, value: float | None, expr: Expr | None = None) -> Row:
+    def _row(
+        self, model: Model, component: str, name: str, value: float | None, expr: Expr | None = None
+    ) -> Row:
         key = (model.id, component, name, value)
         if key not in self._rows:
-            row = self._sheet.add(model=model.id, component=component, name=name, formula=expr and to_text(expr))
+            row = self._sheet.add(
+                model=model.id, component=component, name=name, formula=expr and to_text(expr)
+            )
             self._rows[key] = row.enter(value=value)
         return self._rows[key]
 
     def number(self, model: Model, component: str, name: str, value: float, expr: Expr | None = None) -> str:
         return self._source.book.alias(self._row(model, component, name, value, expr)["value"])
 
-    def formula(self, model: Model, component: str, absent: Collection[str], parts: Mapping[str, str]) -> str | None:
+    def formula(
+        self, model: Model, component: str, absent: Collection[str], parts: Mapping[str, str]
+    ) -> str | None:
         """One equation, never negative. `parts` gives the formula for each component that it refers to."""
         equation = model.equations[component]
         if (expr := without(equation.expr, absent)) is None:
             return None
-        own = {n: self.number(model, component, n, v, equation.expr) for n, v in equation.coefficients.items()}
+        own = {
+            n: self.number(model, component, n, v, equation.expr) for n, v in equation.coefficients.items()
+        }
         return f"MAX(0,{to_spreadsheet(expr, {**_MEASUREMENTS, **parts, **own})})"
 
     def shoots(self, case: Case) -> Steps:
@@ -94,11 +102,17 @@ class Equations:
     def _shoots(self, options: Options, case: Case, inline: bool) -> Steps:
         weighed = {m.match_id: self._weighing(m, case, inline) for _, m in options if m}
         nothing = "0" if self._source.settings.equations.unmatched == "zero" else "NA()"
-        unmatched = {"model": '"none"', "aboveground_kg": nothing, "carbon_fraction": self._fraction(None, case, ())}
+        unmatched = {
+            "model": '"none"',
+            "aboveground_kg": nothing,
+            "carbon_fraction": self._fraction(None, case, ()),
+        }
         each = [(test, weighed[match.match_id] if match else unmatched) for test, match in options]
         columns = dict.fromkeys(column for _, formulas in each for column in formulas)
         steps = {c: _first_of([(test, formulas.get(c, "0")) for test, formulas in each]) for c in columns}
-        uses = {column: [n for n in template(formula).names if n in steps] for column, formula in steps.items()}
+        uses = {
+            column: [n for n in template(formula).names if n in steps] for column, formula in steps.items()
+        }
         return [(column, steps[column]) for column in TopologicalSorter(uses).static_order()]
 
     def _weighing(self, match: Match, case: Case, inline: bool) -> dict[str, str]:
@@ -161,7 +175,11 @@ class Equations:
         absent = case.absent | (set() if shoots[0][1] else {"aboveground"})
 
         def mass(match: Match | None) -> str:
-            return self.formula(match.model, "roots", absent, {}) or "0" if match else "aboveground_kg*root_ratio"
+            return (
+                self.formula(match.model, "roots", absent, {}) or "0"
+                if match
+                else "aboveground_kg*root_ratio"
+            )
 
         def fraction(match: Match | None) -> str:
             return self._published_fraction(match, "roots") or _by_option(

@@ -41,7 +41,10 @@ class Estimator:
         return (
             book.sheet(titles[0], f"{about}, by stand.", columns, len(labels) + 1),
             book.sheet(
-                titles[1], f"{about}, with stands weighted by area.", {**labels, **_AREA, **_MEAN, **_ERROR, **more}, len(labels)
+                titles[1],
+                f"{about}, with stands weighted by area.",
+                {**labels, **_AREA, **_MEAN, **_ERROR, **more},
+                len(labels),
             ),
         )
 
@@ -70,12 +73,17 @@ def from_stated(change: Contrast, sign: int = -1) -> list[tuple[int, Term]]:
 
 
 def _estimate_stand(row: Row, sample: StandSample | None, starts: Sequence[tuple[int, Cell]]) -> None:
-    means: list[tuple[int, Operand]] = [(1, own["mean"]) for own in sample.rows if "mean" in own] if sample else []
+    means: list[tuple[int, Operand]] = (
+        [(1, own["mean"]) for own in sample.rows if "mean" in own] if sample else []
+    )
     formula, named = signed_sum([*means, *starts])
     row.compute("mean", formula, **named)
     if sample:
         sides = {name: sign for name, sign in (("later", 1), ("earlier", -1)) if name in row.sheet.letters}
-        formulas = {"variance": sample.variance(), **{name: sample.smallest(sign) for name, sign in sides.items()}}
+        formulas = {
+            "variance": sample.variance(),
+            **{name: sample.smallest(sign) for name, sign in sides.items()},
+        }
         for column, (formula, named) in formulas.items():
             row.compute(column, formula, **named)
         row.compute("df", f"MIN({','.join(sides)})-1")
@@ -113,7 +121,9 @@ def write_stocks(estimator: Estimator) -> dict[tuple[str, str], Row]:
     """Returns the project's rows, by campaign and pool."""
     source, survey, found = estimator.source, estimator.survey, {}
     headings = {"campaign": "Campaign", "pool": "Pool"}
-    by_stand, whole = estimator.sheets(("Stand stocks", "Project stocks"), "Stocks and their sampling error", headings, {})
+    by_stand, whole = estimator.sheets(
+        ("Stand stocks", "Project stocks"), "Stocks and their sampling error", headings, {}
+    )
     for campaign in survey.campaigns:
         for name, pools in survey.named_pools().items():
             labels = {"campaign": campaign, "pool": name}
@@ -134,14 +144,22 @@ def write_changes(estimator: Estimator) -> None:
     by_stand, whole = estimator.sheets(("Stand changes", "Project changes"), about, headings, _YEARS)
     for earlier, later in survey.pairs():
         for name, pools in survey.named_pools().items():
-            labels, change = {"from_campaign": earlier, "to_campaign": later, "pool": name}, survey.change(earlier, later, pools)
+            labels, change = (
+                {"from_campaign": earlier, "to_campaign": later, "pool": name},
+                survey.change(earlier, later, pools),
+            )
             if not (stands := estimator.stand_rows(by_stand, labels, change, from_stated(change))):
                 continue
             for row in stands:
                 since = source.days.get(earlier) or estimator.starts.days[row["stand"].value]
                 row.compute("years", f"(until-since)/{DAYS_PER_YEAR}", until=source.days[later], since=since)
             total = found[earlier, later, name] = project_row(whole, labels, stands)
-            total.compute("years", "SUMPRODUCT(areas,spans)/area_ha", areas=Span(stands, "area_ha"), spans=Span(stands, "years"))
+            total.compute(
+                "years",
+                "SUMPRODUCT(areas,spans)/area_ha",
+                areas=Span(stands, "area_ha"),
+                spans=Span(stands, "years"),
+            )
             for row in (*stands, total):
                 row.compute("rate", "mean/years")
     for stored in source.sql("FROM stock_changes"):

@@ -19,8 +19,8 @@ _KEY = {
     "formula": ("Formula", "Worked out here, from the sheets to its left."),
     "fixed": (
         "Fixed",
-        "Names, species, status, decay classes and soil depths. These, and which cells are blank, decided how "
-        "the formulas were laid out. To change one, or to add a row, edit the project and run it again.",
+        "Names, species, status, decay classes and soil depths. These, and which cells are blank, decided "
+        "how the formulas were laid out. To change one, or to add a row, edit the project and run it again.",
     ),
     "carried": ("Carried over", "Worked out by carbonframe and entered as a value. It does not move."),
 }
@@ -82,7 +82,9 @@ def write_front(source: Source, headline: Mapping[str, Cell], checks: Sequence[R
     for label, cell in headline.items():
         page.figure(label, cell.reference(None), cell.value)
     differs = Span(checks, "differs")
-    page.figure("Figures that differ from the results file", f"SUM({differs.reference(None)})", differs.value.sum())
+    page.figure(
+        "Figures that differ from the results file", f"SUM({differs.reference(None)})", differs.value.sum()
+    )
     page.heading("How to read it")
     for style, (label, meaning) in _KEY.items():
         page.line(label, meaning, book.styles[style, False])

@@ -29,23 +29,35 @@ def measure_ground(source: Source, wanted: Collection[str]) -> dict[str, Measure
     for pool, cells in parts:
         for visit_id, cell in cells.items():
             terms.setdefault(pool, {}).setdefault(visit_id, []).append((1, cell))
-    return {pool: {i: {"biomass": signed_sum(t)} for i, t in visits.items()} for pool, visits in terms.items()}
+    return {
+        pool: {i: {"biomass": signed_sum(t)} for i, t in visits.items()} for pool, visits in terms.items()
+    }
 
 
 def _quadrats(source: Source, wanted: Collection[str]) -> dict[str, ByVisit]:
-    quadrats = [q for q in source.sql("FROM input_quadrats ORDER BY visit_id, pool, source_row") if q["pool"] in wanted]
+    quadrats = [
+        q
+        for q in source.sql("FROM input_quadrats ORDER BY visit_id, pool, source_row")
+        if q["pool"] in wanted
+    ]
     if not quadrats:
         return {}
     columns = PLACE | SOURCE_ROW | {"pool": "Pool"} | _QUADRATS | {"used_g": "Dry mass used (g)"} | _RESULT
-    sheet = source.book.sheet("Quadrats", "A plot's dry mass over the area of its quadrats.", columns, frozen=3)
+    sheet = source.book.sheet(
+        "Quadrats", "A plot's dry mass over the area of its quadrats.", columns, frozen=3
+    )
     found: dict[str, ByVisit] = {}
     for (visit_id, pool), group in runs(quadrats, "visit_id", "pool"):
         rows = [
-            sheet.add(**source.place(visit_id), source_row=q["source_row"], pool=pool).enter(**picked(q, _QUADRATS))
+            sheet.add(**source.place(visit_id), source_row=q["source_row"], pool=pool).enter(
+                **picked(q, _QUADRATS)
+            )
             for q in group
         ]
         for row in rows:
-            row.compute("used_g", "dry_g" if "dry_g" in row else "IF(fresh_g=0,0,fresh_g*sample_dry_g/sample_fresh_g)")
+            row.compute(
+                "used_g", "dry_g" if "dry_g" in row else "IF(fresh_g=0,0,fresh_g*sample_dry_g/sample_fresh_g)"
+            )
         found.setdefault(pool, {})[visit_id] = rows[-1].compute(
             "t_ha", "SUM(all_used_g)/SUM(all_area_m2)/100", **spans(rows, "used_g", "area_m2")
         )
@@ -54,19 +66,24 @@ def _quadrats(source: Source, wanted: Collection[str]) -> dict[str, ByVisit]:
 
 def _floor(source: Source) -> ByVisit:
     probes = source.sql(
-        "SELECT *, coalesce(lower(layer), 'floor') AS named FROM input_floor ORDER BY visit_id, named, source_row"
+        """SELECT *, coalesce(lower(layer), 'floor') AS named FROM input_floor
+           ORDER BY visit_id, named, source_row"""
     )
     if not probes:
         return {}
     columns = PLACE | SOURCE_ROW | {"layer": "Layer"} | _FLOOR | {"probe": "Dry mass at the probe (t/ha)"}
     columns |= {"mean": "Mean of the layer (t/ha)"} | _RESULT
-    sheet = source.book.sheet("Floor", "Depth × bulk density. Probes are averaged; layers add up.", columns, frozen=3)
+    sheet = source.book.sheet(
+        "Floor", "Depth × bulk density. Probes are averaged; layers add up.", columns, frozen=3
+    )
     found = {}
     for visit_id, of_visit in runs(probes, "visit_id"):
         means = []
         for layer, group in runs(of_visit, "named"):
             rows = [
-                sheet.add(**source.place(visit_id), source_row=p["source_row"], layer=layer).enter(**picked(p, _FLOOR))
+                sheet.add(**source.place(visit_id), source_row=p["source_row"], layer=layer).enter(
+                    **picked(p, _FLOOR)
+                )
                 for p in group
             ]
             for row in rows:
@@ -94,7 +111,10 @@ def _transects(source: Source) -> ByVisit:
     for visit_id, of_visit in runs(pieces, "visit_id"):
         rows = []
         for _, line in runs(of_visit, "transect"):
-            rows += [sheet.add(**source.place(visit_id), **picked(p, labels)).enter(**picked(p, _PIECES)) for p in line]
+            rows += [
+                sheet.add(**source.place(visit_id), **picked(p, labels)).enter(**picked(p, _PIECES))
+                for p in line
+            ]
             rows[-len(line)].enter(length_m=line[0]["length_m"])
         for row in (row for row in rows if "diameter_cm" in row):
             given = "wood_density" not in row and source.pool_setting("dead_fuels", "wood_density")

@@ -58,7 +58,9 @@ class PlotStocks:
             sheet = self._source.book.sheet("Comparable stocks", about, labels | PLACE | {"carbon": "t C/ha"})
             for other in others:
                 row = sheet.add(**picked(other, labels), **self._source.place(other["visit_id"]))
-                cells = self.comparables.setdefault((other["from_campaign"], other["to_campaign"], other["pool"]), {})
+                cells = self.comparables.setdefault(
+                    (other["from_campaign"], other["to_campaign"], other["pool"]), {}
+                )
                 cells[other["visit_id"]] = row.put("carried", {"carbon": other["carbon_t_ha"]})["carbon"]
 
     def _add_pool(self, pool: Record) -> None:
@@ -69,7 +71,9 @@ class PlotStocks:
             self._sheet.add_column(self.column(name, "biomass"), f"{label} (t/ha)")
         self._sheet.add_column(self.column(name, "carbon"), f"{label} (t C/ha)")
         if name not in BUILT_IN:
-            source.remarks.append(f"{pool['label']}: a plugin computes this pool, so its plots enter as values.")
+            source.remarks.append(
+                f"{pool['label']}: a plugin computes this pool, so its plots enter as values."
+            )
         for stock in stored:
             if formulas := self._formulas(pool, stock["visit_id"]):
                 self._compute(self.rows[stock["visit_id"]], name, formulas)
@@ -104,7 +108,7 @@ class PlotStocks:
         return own or source.default(f"{DEFAULTS_OF.get(pool, 'tool14')}.carbon_fraction")
 
     def _fill(self, pool: str) -> None:
-        """A plot that lacks the pool takes its share of tree carbon on the plots that have it (as fill.sql)."""
+        """A plot that lacks the pool takes its share of tree carbon on those that have it (fill.sql)."""
         about = "For pools sampled on only some plots: the share of tree carbon that the others take."
         self._shares = self._shares or self._source.book.sheet("Filling", about, _SHARES, frozen=3)
         label = self.pools[pool]["label"]
@@ -118,14 +122,19 @@ class PlotStocks:
             carbon = self._carbon(row)
             if live := [carbon[name] for name in ("trees", "roots") if name in carbon and name != pool]:
                 row.compute(base, "SUM(live)", live=Several(live))
-                for copy, column in ((sampled, self.column(pool, "carbon")), (mass, self.column(pool, "biomass"))):
+                for copy, column in (
+                    (sampled, self.column(pool, "carbon")),
+                    (mass, self.column(pool, "biomass")),
+                ):
                     if column in row:
                         row.compute(copy, column)
         for _, visits in runs(self._source.visits, "campaign"):
             self._fill_campaign(pool, visits)
 
     def _fill_campaign(self, pool: str, visits: Sequence[Record]) -> None:
-        base, sampled, carbon, biomass = (self.column(pool, n) for n in ("base", "sampled", "carbon", "biomass"))
+        base, sampled, carbon, biomass = (
+            self.column(pool, n) for n in ("base", "sampled", "carbon", "biomass")
+        )
         wide = self._share(pool, [self.rows[visit["visit_id"]] for visit in visits], None)
         for stand, group in runs(visits, "stand") if wide else ():
             rows = [self.rows[visit["visit_id"]] for visit in group]

@@ -61,14 +61,19 @@ class Sampling:
     def __init__(self, source: Source, survey: Survey, stocks: PlotStocks) -> None:
         self._survey, self._stocks = survey, stocks
         about = (
-            "A row per plot, and a column per figure to be estimated, in t C/ha. Pools and campaigns that share "
-            "their plots are summed or subtracted here, so their correlation is kept."
+            "A row per plot, and a column per figure to be estimated, in t C/ha. Pools and campaigns "
+            "that share their plots are summed or subtracted here, so their correlation is kept."
         )
         self._samples = source.book.sheet("Samples", about, {"stand": "Stand", "plot": "Plot"}, frozen=2)
-        about = "Per stand: s²/n for each sample, and 2·m·s₁₂/(n₁·n₂) for two that share only m of their plots."
+        about = (
+            "Per stand: s²/n for each sample, and 2·m·s₁₂/(n₁·n₂) for two that share only m of their plots."
+        )
         self._variances = source.book.sheet("Variances", about, _VARIANCES, frozen=2)
         _, first_visits = np.unique(survey.visit_unit, return_index=True)
-        self._units = [self._samples.add(stand=source.visits[i]["stand"], plot=source.visits[i]["plot"]) for i in first_visits]
+        self._units = [
+            self._samples.add(stand=source.visits[i]["stand"], plot=source.visits[i]["plot"])
+            for i in first_visits
+        ]
         self._ends = np.searchsorted(survey.unit_stand, np.arange(len(survey.stands) + 1))
         self._variables: dict[object, _Variable] = {}
         self._known: dict[tuple[_Variable, ...], dict[int, StandSample]] = {}
@@ -89,7 +94,9 @@ class Sampling:
         key = (plots, *((term.sign, term.pool, term.campaign, term.pair) for term in terms))
         if key not in self._variables:
             signs = frozenset(term.sign for term in terms)
-            variable = self._variables[key] = _Variable(f"sample{len(self._variables)}", self._label(terms), signs)
+            variable = self._variables[key] = _Variable(
+                f"sample{len(self._variables)}", self._label(terms), signs
+            )
             self._samples.add_column(variable.column, variable.label)
             cells: dict[int, list[tuple[int, Operand]]] = {}
             for term in terms:
@@ -114,7 +121,11 @@ class Sampling:
         present = [(v, Span(units, v.column)) for v in variables if any(v.column in unit for unit in units)]
         rows = [self._variances.add(stand=stand, sample=variable.label) for variable, _ in present]
         for row, (_, values) in zip(rows, present, strict=True):
-            for column, formula in (("plots", "COUNT(x)"), ("mean", "AVERAGE(x)"), ("variance", "VAR(x)/plots")):
+            for column, formula in (
+                ("plots", "COUNT(x)"),
+                ("mean", "AVERAGE(x)"),
+                ("variance", "VAR(x)/plots"),
+            ):
                 row.compute(column, formula, x=values)
         for (first, (one, x)), (second, (other, y)) in combinations(list(zip(rows, present, strict=True)), 2):
             if (~np.isnan(x.value + y.value)).sum() > 1:

@@ -13,7 +13,9 @@ class SmallTrees:
 
     def __init__(self, source: Source, plots: Sheet) -> None:
         self._source = source
-        partial = source.sql("SELECT visit_id, min_dbh_cm FROM plot_reconciled JOIN input_plots USING (visit_id)")
+        partial = source.sql(
+            "SELECT visit_id, min_dbh_cm FROM plot_reconciled JOIN input_plots USING (visit_id)"
+        )
         self._limit_of = {row["visit_id"]: row["min_dbh_cm"] for row in partial}
         limits = sorted(set(self._limit_of.values()))
         self._column = {limit: f"over{i}" for i, limit in enumerate(limits)}
@@ -55,10 +57,14 @@ class SmallTrees:
             campaign, stand, _ = self._source.place(visit_id).values()
             nearest = ((limit, campaign, stand), (limit, campaign, None), (limit, None, None))
             share = next(filter(None, (self._share(plots, *group) for group in nearest)))
-            found[visit_id] = plots[visit_id].compute("factor", "MAX(1,over_own/trees/(1-share))", share=share)
+            found[visit_id] = plots[visit_id].compute(
+                "factor", "MAX(1,over_own/trees/(1-share))", share=share
+            )
         return found
 
-    def _share(self, plots: Mapping[int, Row], limit: float, campaign: str | None, stand: str | None) -> Cell | None:
+    def _share(
+        self, plots: Mapping[int, Row], limit: float, campaign: str | None, stand: str | None
+    ) -> Cell | None:
         if (limit, campaign, stand) not in self._shares:
             rows = [
                 plot
@@ -68,7 +74,10 @@ class SmallTrees:
             share = None
             if any(plot[self._column[limit]].value for plot in rows):
                 share = self._sheet.add(limit=limit, campaign=campaign, stand=stand).compute(
-                    "share", "1-SUM(over)/SUM(whole)", over=Span(rows, self._column[limit]), whole=Span(rows, "complete")
+                    "share",
+                    "1-SUM(over)/SUM(whole)",
+                    over=Span(rows, self._column[limit]),
+                    whole=Span(rows, "complete"),
                 )
             self._shares[limit, campaign, stand] = share
         return self._shares[limit, campaign, stand]

@@ -62,7 +62,9 @@ class Soil:
         found: dict[int, list[Row]] = {}
         for layer in source.sql("FROM input_soil ORDER BY visit_id, core, top_cm"):
             row = sheet.add(**source.place(layer["visit_id"]), **picked(layer, labels))
-            row.enter(**picked(layer, _MEASURED)).compute("earth", "100*bulk_density_g_cm3*(1-coarse_pct/100)")
+            row.enter(**picked(layer, _MEASURED)).compute(
+                "earth", "100*bulk_density_g_cm3*(1-coarse_pct/100)"
+            )
             if "carbon_pct" in row:
                 row.compute("carbon", "earth*carbon_pct/100")
             else:
@@ -78,7 +80,9 @@ class Soil:
             middle = (part["top_cm"] + part["bottom_cm"]) / 2
             cut = [layer for layer in layers if layer["top_cm"].value <= middle <= layer["bottom_cm"].value]
             for name in ("earth", "carbon"):
-                row.compute(name, "AVERAGE(cores)*(bottom_cm-top_cm)", cores=Several(layer[name] for layer in cut))
+                row.compute(
+                    name, "AVERAGE(cores)*(bottom_cm-top_cm)", cores=Several(layer[name] for layer in cut)
+                )
             row.compute("richness", "IF(earth>0,carbon/earth,0)")
             if rows:
                 row.link("above", rows[-1]["below"])
@@ -88,24 +92,29 @@ class Soil:
             row.compute("reported", f"MAX(0,MIN(1,({self._depth}-top_cm)/(bottom_cm-top_cm)))")
             rows.append(row)
         for name in ("earth", "carbon"):
-            rows[-1].compute(f"plot_{name}", f"SUMPRODUCT(all_{name},all_reported)", **spans(rows, name, "reported"))
+            rows[-1].compute(
+                f"plot_{name}", f"SUMPRODUCT(all_{name},all_reported)", **spans(rows, name, "reported")
+            )
         return rows
 
     def measured(self) -> Measured:
-        return {i: {"carbon": ("own", {"own": rows[-1]["plot_carbon"]})} for i, rows in self._profiles.items()}
+        return {
+            i: {"carbon": ("own", {"own": rows[-1]["plot_carbon"]})} for i, rows in self._profiles.items()
+        }
 
     def on_equivalent_mass(self) -> dict[tuple[str, str, str], ByVisit]:
         """By earlier campaign, later campaign and pool."""
         source = self._source
         compared = source.sql(
-            """FROM plot_comparables JOIN (SELECT visit_id, campaign, stand, plot_id FROM input_plots) USING (visit_id)
+            """FROM plot_comparables
+               JOIN (SELECT visit_id, campaign, stand, plot_id FROM input_plots) USING (visit_id)
                WHERE pool = 'soil' ORDER BY from_campaign, to_campaign, stand, visit_id"""
         )
         if not compared:
             return {}
         about = (
-            "For a change, carbon in the same mass of fine earth at both campaigns: each plot's own mass where "
-            "all of a stand's plots were cored both times, and else the stand's."
+            "For a change, carbon in the same mass of fine earth at both campaigns: each plot's own mass "
+            "where all of a stand's plots were cored both times, and else the stand's."
         )
         sheet = source.book.sheet("Soil change", about, _EQUIVALENT, frozen=5)
         first: dict[tuple[str, int], Cell] = {}
@@ -122,7 +131,12 @@ class Soil:
                 row.link("sampled", self._profiles[i][-1]["below"])
             _set_references(stand_rows, group, earlier)
             found.setdefault((earlier, later, "soil"), {}).update(
-                (i, row.compute("carbon", _IN_REFERENCE, **spans(self._profiles[i], "richness", "above", "below")))
+                (
+                    i,
+                    row.compute(
+                        "carbon", _IN_REFERENCE, **spans(self._profiles[i], "richness", "above", "below")
+                    ),
+                )
                 for i, row in stand_rows.items()
             )
         return found

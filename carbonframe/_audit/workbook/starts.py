@@ -18,7 +18,9 @@ class Starts:
         }
         """The day from which each stand counts: the stated one, or that of its first campaign."""
         self.carbon: dict[str, dict[str, Cell]] = {}
-        stated = source.sql("FROM stand_starts LEFT JOIN pools USING (pool) ORDER BY stand, assumed NULLS FIRST, position")
+        stated = source.sql(
+            "FROM stand_starts LEFT JOIN pools USING (pool) ORDER BY stand, assumed NULLS FIRST, position"
+        )
         if not stated:
             return
         columns = {"stand": "Stand", "pool": "Pool", "day": "Start", "carbon": "Stock at the start (t C/ha)"}

@@ -66,7 +66,9 @@ def _stand_level(source: Source, equations: Equations) -> dict[int, Row]:
         else:
             row.put("carried", {"biomass": visit["trees_t_ha"] + visit["roots_t_ha"]})
         ratio = equations.number(model, "roots", "root:shoot", visit["root_ratio"])
-        fraction = source.carbon_fraction() or equations.number(model, "all", "carbon fraction", visit["carbon_fraction"])
+        fraction = source.carbon_fraction() or equations.number(
+            model, "all", "carbon fraction", visit["carbon_fraction"]
+        )
         row.compute("trees", f"biomass/(1+{ratio})")
         row.compute("roots", f"trees*{ratio}")
         for pool in ("trees", "roots"):

@@ -84,11 +84,15 @@ class Trees:
         curves = self._source.sql("FROM height_curves ORDER BY curve_id")
         if not curves:
             return {}
-        self._source.remarks.append("Height curves enter as coefficients: changing a tree does not refit them.")
+        self._source.remarks.append(
+            "Height curves enter as coefficients: changing a tree does not refit them."
+        )
         labels = {"level": "Fitted to", **PLACE, "form": "Form", "trees": "Trees"}
         about = "For trees with no height: H = 1.3 + exp(a + b/D + c·ln D + d·(ln D)²)."
         sheet = self._source.book.sheet("Height curves", about, labels | _CURVE)
-        return {c["curve_id"]: sheet.add(**picked(c, labels)).put("carried", picked(c, _CURVE)) for c in curves}
+        return {
+            c["curve_id"]: sheet.add(**picked(c, labels)).put("carried", picked(c, _CURVE)) for c in curves
+        }
 
     def _columns(self) -> dict[str, str]:
         """Only those that the project has a use for."""
@@ -98,7 +102,9 @@ class Trees:
         used = {name for model in models for e in model.equations.values() for name in names(e.expr)}
         used |= {name for model in models if model.when for name in names(model.when)}
         used |= {component for model in models for component in model.equations}
-        given = {name: title for name, title in (_LABELS | _INPUTS).items() if filled[name] or name in _ALWAYS}
+        given = {
+            name: title for name, title in (_LABELS | _INPUTS).items() if filled[name] or name in _ALWAYS
+        }
         return {
             **PLACE,
             **{name: title for name, title in given.items() if name in _LABELS},
@@ -155,7 +161,9 @@ class Trees:
                 if "root_ratio" in formula and "root_ratio" not in plot:
                     plot.compute("root_ratio", self._root_ratio())
                 tree.compute(column, formula, root_ratio=plot["root_ratio"])
-            tree.compute("carbon_kg", "aboveground_kg*carbon_fraction" + "+roots_kg*root_fraction" * (not case.dead))
+            tree.compute(
+                "carbon_kg", "aboveground_kg*carbon_fraction" + "+roots_kg*root_fraction" * (not case.dead)
+            )
         _sum_up(plot, "roots", live, "roots_kg", "root_fraction")
         return trees
 
@@ -176,7 +184,9 @@ class Trees:
             tree.compute("expansion_per_ha", "count*given_per_ha")
         else:
             area = tree["sample_area_m2"] if "sample_area_m2" in tree else plot["area_m2"]
-            tree.compute("expansion_per_ha", "count*10000/(area*slope)", area=area, slope=plot["slope_factor"])
+            tree.compute(
+                "expansion_per_ha", "count*10000/(area*slope)", area=area, slope=plot["slope_factor"]
+            )
         return tree
 
     def _densities(self, visit_id: int, plot: Row, standing: Sequence[tuple[Row, Record]]) -> None:
@@ -184,12 +194,17 @@ class Trees:
         for tree, record in standing:
             kind = self._equations.kinds[record["kind_id"]]
             if "measured_density" in tree or "wood_density" in kind:
-                tree.link("known_density", tree["measured_density"] if "measured_density" in tree else kind["wood_density"])
+                tree.link(
+                    "known_density",
+                    tree["measured_density"] if "measured_density" in tree else kind["wood_density"],
+                )
                 tree.compute("wood_density", "known_density")
         lacking = [tree for tree, _ in standing if "wood_density" not in tree]
         if lacking and self._facts[visit_id]["mean_density"]:
             mean = "SUMPRODUCT(all_known_density,all_count)/SUMPRODUCT(ISNUMBER(all_known_density)*all_count)"
-            plot.compute("mean_density", mean, **spans([tree for tree, _ in standing], "known_density", "count"))
+            plot.compute(
+                "mean_density", mean, **spans([tree for tree, _ in standing], "known_density", "count")
+            )
             for tree in lacking:
                 tree.link("wood_density", plot["mean_density"])
 
@@ -218,4 +233,6 @@ def _sum_up(plot: Row, pool: str, trees: Sequence[Row], mass: str, fraction: str
     if trees:
         named = {"kg": Span(trees, mass), "per_ha": Span(trees, "expansion_per_ha")}
         plot.compute(pool, "SUMPRODUCT(kg,per_ha)/1000", **named)
-        plot.compute(f"{pool}_carbon", "SUMPRODUCT(kg,share,per_ha)/1000", share=Span(trees, fraction), **named)
+        plot.compute(
+            f"{pool}_carbon", "SUMPRODUCT(kg,share,per_ha)/1000", share=Span(trees, fraction), **named
+        )

@@ -1,4 +1,4 @@
-"""A formula for a tree that lacks some measurements. A blank cell would count as zero, so none may be used."""
+"""A formula for a tree that lacks some measurements. A blank cell would count as zero, so none is used."""
 
 from collections.abc import Collection
 

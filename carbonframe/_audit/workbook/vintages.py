@@ -56,7 +56,9 @@ def _weights(sheet: Sheet, estimator: Estimator, samples: CreditSamples, campaig
     for stand, first, change in zip(survey.stands, survey.first_campaign, changes, strict=True):
         if first > position:
             continue
-        since = source.days[survey.campaigns[position - 1]] if first < position else estimator.starts.days[stand]
+        since = (
+            source.days[survey.campaigns[position - 1]] if first < position else estimator.starts.days[stand]
+        )
         if since.value < until.value:
             rows.append(sheet.add(campaign=campaign, stand=stand))
             rows[-1].link("first_day", since)
@@ -73,12 +75,16 @@ def _years(sheet: Sheet, vintages: Sequence[Record], stands: Sequence[Row], peri
     named = spans(stands, "weight", "first_day", "last_day") if stands else {}
     for vintage in vintages:
         year = vintage["vintage"]
-        row = sheet.add(campaign=vintage["campaign"], vintage=year, next_day=serial(day_of(datetime.date(year + 1, 1, 1))))
+        row = sheet.add(
+            campaign=vintage["campaign"], vintage=year, next_day=serial(day_of(datetime.date(year + 1, 1, 1)))
+        )
         row.compute("elapsed", _ELAPSED if stands else "1", **named)
         row.compute("running", f"INT(ROUND(elapsed*all,{CREDIT_DIGITS}))", all=period["credits"])
         if rows:
             row.compute("credits", "running-before", before=rows[-1]["running"])
-            row.compute("removals", "(elapsed-before)*all", before=rows[-1]["elapsed"], all=period["removals_tco2e"])
+            row.compute(
+                "removals", "(elapsed-before)*all", before=rows[-1]["elapsed"], all=period["removals_tco2e"]
+            )
         else:
             row.compute("credits", "running")
             row.compute("removals", "elapsed*all", all=period["removals_tco2e"])

@@ -1,0 +1,1 @@
+"""Walk a figure down to its inputs: project, stand, plot, tree."""
