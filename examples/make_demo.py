@@ -28,6 +28,7 @@ def noise(sd: float) -> float:
 
 
 def plant(plot: str, stems: int, species: str, dbh_cm: float, height_m: float) -> None:
+    add("trees", campaign=PLANTED, plot=plot, tree="", species="no trees")
     for tag in range(1, stems + 1):
         vigour, slenderness, dies_at = noise(0.16), noise(0.05), 5 + random.exponential(110)
         for year in CAMPAIGNS[1:]:

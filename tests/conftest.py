@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from projects import Projects
 
 from carbonframe._cli import main
 
@@ -14,6 +15,11 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs ../shared")
     return SHARED
+
+
+@pytest.fixture
+def projects(tmp_path):
+    return Projects(tmp_path)
 
 
 @pytest.fixture(scope="session")

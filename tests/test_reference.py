@@ -36,7 +36,9 @@ def test_all_pools_reproduces_its_expected_views_to_six_digits(shared, results, 
     found = results("reference/all-pools").sql(f"FROM {view}")
     both = expected.merge(found, on=keys, how="left", suffixes=("", "_found"), validate="1:1")
     for column in expected.columns.difference(keys):
-        np.testing.assert_allclose(both[f"{column}_found"], both[column], rtol=1e-6, atol=1e-9, err_msg=column)
+        np.testing.assert_allclose(
+            both[f"{column}_found"], both[column], rtol=1e-6, atol=1e-9, err_msg=column
+        )
 
 
 @pytest.mark.parametrize("pool", ["trees", "roots"])
@@ -69,10 +71,14 @@ def test_plot_errors_are_within_a_tenth_of_the_monte_carlo_of_biomass(shared, re
     source = shared / "data" / "nouragues"
     for name in ("project.toml", "plots.csv", "stands.csv"):
         (tmp_path / name).write_bytes((source / name).read_bytes())
-    pandas.read_csv(source / "trees.csv").dropna(subset="height_m").to_csv(tmp_path / "trees.csv", index=False)
+    pandas.read_csv(source / "trees.csv").dropna(subset="height_m").to_csv(
+        tmp_path / "trees.csv", index=False
+    )
     found = carbonframe.run(tmp_path).sql(
         "SELECT plot, se_t_ha * biomass_t_ha / carbon_t_ha AS sd FROM plot_stocks WHERE pool = 'trees'"
     )
-    expected = {p: reference["nouragues"][p]["monte_carlo_sd_of_trees_with_measured_height"] for p in found["plot"]}
+    expected = {
+        p: reference["nouragues"][p]["monte_carlo_sd_of_trees_with_measured_height"] for p in found["plot"]
+    }
     assert len(found) == 2
     assert dict(found.to_numpy()) == pytest.approx(expected, rel=0.1)

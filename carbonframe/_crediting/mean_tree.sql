@@ -5,9 +5,9 @@ WITH units AS (
            coalesce(sum(aboveground_kg * carbon_fraction
                + coalesce(model_roots_kg, aboveground_kg * root_ratio) * root_carbon_fraction)
                FILTER (status = 'live'), 0) / 1000 * 44 / 12 AS tco2e
-    FROM tree_masses JOIN plot_trees USING (visit_id) JOIN input_plots USING (visit_id)
+    FROM tree_masses t JOIN plot_trees USING (visit_id) JOIN input_plots USING (visit_id)
     WHERE campaign = ${campaign} AND planted IS DISTINCT FROM 0
-    GROUP BY visit_id, tree, if(tree IS NULL, source_row, NULL)
+    GROUP BY visit_id, tree, if(tree IS NULL, t.source_row, NULL)
 ),
 mean AS (
     SELECT sum(n) AS sampled, coalesce(sum(n) FILTER (alive), 0) AS live,

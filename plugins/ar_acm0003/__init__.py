@@ -10,8 +10,12 @@ from carbonframe import CreditingSettings, Methodology, PeriodSettings, Project,
 _LEAKAGE = "Enter the period's leakage, even as 0."
 _BASELINE = "Enter the period's baseline removals: 0 only where AR-TOOL14 §5 allows it."
 
-# AR-TOOL14 Appendix 2: the share of the half-width that is given up, by the uncertainty.
-_SHARE = "if(u <= 0.1, 0, if(u <= 0.15, 0.25, if(u <= 0.2, 0.5, if(u <= 0.3, 0.75, 1))))"
+# AR-TOOL14 Appendix 2: the share of the half-width that is given up, by the uncertainty. The ninth decimal
+# keeps a figure that lies on a limit, like the tool's own 60 ± 9, from being tipped over it by rounding.
+_SHARE = (
+    "if(u < 0.100000001, 0, if(u < 0.150000001, 0.25, if(u < 0.200000001, 0.5, if(u < 0.300000001, "
+    "0.75, 1))))"
+)
 
 
 class Period(PeriodSettings):

@@ -107,7 +107,7 @@ class VM0047(Methodology):
         steps = [
             Step("gross", "Stock change", "change_tco2e", "Eq. 1–11"),
             *self.cap(settings, "§8.6.2"),
-            Step("benchmark", "Performance benchmark", unit="", value=benchmarks, reference="Appendix 1"),
+            Step("benchmark", "Performance benchmark, as a share", unit="", value=benchmarks, reference="Appendix 1"),
             Step("baseline", "Performance benchmark", "max(0, gross - above_cap) * benchmark", "Eq. 32"),
             Step("half_width", "Half-width of the 90% interval", "change_t * change_se_tco2e", "Eq. 28"),
             Step("unc", "Uncertainty over the 10% allowed", unc, "Eq. 28", unit=""),
