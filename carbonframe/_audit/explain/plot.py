@@ -73,6 +73,12 @@ def _trees(project: Project, visit: Record) -> Lines:
         kg, stems = tree["aboveground_kg"], tree["expansion_per_ha"]
         how = filled("{} kg × {} per ha / 1000", kg, stems)
         yield Line(name, kg * stems / 1000, "t/ha", f"{how}; {about}, by {tree['model'] or 'no model'}")
+    for row in project.sql(
+        "FROM plot_trees JOIN tree_visits USING (visit_id) WHERE tree_rows > 0 AND visit_id = ?",
+        [visit["visit_id"]],
+    ):
+        yield Line("Sum of the live trees", row["trees_t_ha"], "t/ha")
+        yield Line("Sum of the dead trees", row["standing_dead_t_ha"], "t/ha")
     for row in project.sql("FROM plot_reconciled WHERE visit_id = ?", [visit["visit_id"]]):
         how = filled("on fully measured plots they hold a share of {}", row["share"])
         yield figure("Factor for the small trees not recorded", row["factor"], basis=how)
