@@ -2,37 +2,21 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from carbonframe._cli.output import format_option, print_findings, print_rows
-
-if TYPE_CHECKING:
-    from carbonframe._fitting.analysis import Analysis
+from carbonframe._cli.progress import showing_progress
 
 _PATH = click.Path(path_type=Path)
 
 # What a table on the screen shows. The other formats have every column.
 _FIT_SHOWN = (
-    *(
-        "group",
-        "component",
-        "form",
-        "method",
-        "n",
-        "a",
-        "b",
-        "c",
-        "rse",
-        "aicc",
-        "furnival_kg",
-        "furnival_t_ha",
-    ),
-    *("adj_r2", "moue_pct", "cv_mape_pct", "chosen"),
+    *("group", "component", "form", "method", "n", "a", "b", "c", "rse", "aicc"),
+    *("furnival_kg", "furnival_t_ha", "adj_r2", "moue_pct", "cv_mape_pct", "chosen"),
 )
 _VALIDATE_HIDDEN = ("out_of_range", "adj_r2", "bias_kg", "moue_low_pct", "moue_high_pct")
 
@@ -106,16 +90,13 @@ def fit(
     FILE is a sheet with a row per felled tree, or a results.duckdb for stand-level equations.
     --form and --method may be repeated. As csv or json, each row also has its covariance and intervals.
     """
-    from carbonframe._fitting.analysis import analyse
-    from carbonframe._fitting.page import write_page
+    from carbonframe._authoring.fitted import fit_and_write
     from carbonframe._fitting.plugin import study_id
     from carbonframe._fitting.request import Request
     from carbonframe._fitting.rows import fit_rows
 
-    analysis = analyse(file, Request(**options), species, sections, columns)
-    written = _write_linted(analysis, plugin) if plugin else None
-    if report:
-        write_page(analysis, report)
+    with showing_progress():
+        analysis = fit_and_write(file, Request(**options), species, sections, columns, plugin, report)
     rows = fit_rows(analysis)
     shown = {*_FIT_SHOWN, *["diameter"] * any(row.get("diameter") == "dsh_cm" for row in rows)}
     names = [name for name in rows[0] if output_format != "table" or name in shown]
@@ -123,29 +104,9 @@ def fit(
     print_findings(analysis.findings)
     if plugin:
         advice = f'With its folder in a project\'s plugins folder, name "{study_id(plugin)}" in `use`.'
-        click.echo(f"Wrote {written}. {advice}", err=True)
+        click.echo(f"Wrote {plugin / 'plugin.toml'}. {advice}", err=True)
     if report:
         click.echo(f"Wrote {report}", err=True)
-
-
-def _write_linted(analysis: Analysis, folder: Path) -> Path:
-    """What lint finds odd in the equations becomes a warning, and a caveat that every report prints."""
-    from carbonframe._authoring.lint import lint
-    from carbonframe._fitting.plugin import write_fits
-
-    path, caveats = write_fits(analysis, folder, {}), defaultdict(list)
-    for flag in lint(path).flags:
-        text = f"{flag.component} {flag.message}"
-        analysis.findings.warning("unlike_real_trees", f"{flag.model}: {text}")
-        in_stock = flag.component in ("aboveground", "roots")
-        caveats[flag.model].append(
-            {
-                "text": f"The fitted {text}",
-                "headline": in_stock and flag.flag in ("cylinder", "outlier", "root_shoot"),
-                "acknowledges": [f"{flag.flag}:{flag.component}"],
-            }
-        )
-    return write_fits(analysis, folder, caveats) if caveats else path
 
 
 @click.command(epilog="Example: carbonframe validate felled.csv --use jenkins2003 --use ung2008")

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import groupby
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from carbonframe._core.findings import Findings, refuse
+from carbonframe._core.progress import step
 from carbonframe._fitting import cautions
 from carbonframe._fitting.felled import read_felled
 from carbonframe._fitting.fits import Fit, fit_sample
@@ -43,7 +45,7 @@ def analyse(
     columns: Mapping[str, str] | None = None,
 ) -> Analysis:
     findings = Findings()
-    if isinstance(source, str | Path) and (Path(source).suffix == ".duckdb" or Path(source).is_dir()):
+    if isinstance(source, str | PathLike) and (Path(source).suffix == ".duckdb" or Path(source).is_dir()):
         request.check(of_plots=True)
         if request.additive or request.diameter or sections is not None or columns:
             message = "holds plots, and --additive, --diameter, --sections and --column are for felled trees."
@@ -57,11 +59,12 @@ def analyse(
     fits: list[Fit] = []
     # A search may overflow on its way; what it ends on is checked.
     with np.errstate(all="ignore"):
-        for _, alike in groupby(samples, lambda sample: (sample.group, sample.diameter)):
+        for (group, _), alike in groupby(samples, lambda sample: (sample.group, sample.diameter)):
+            step(f"Fitting {group}")
             separate = [fit for sample in alike for fit in fit_sample(sample, request)]
-            fits += separate + (
-                add_systems(separate, request, findings, sheet.file) if request.additive else []
-            )
+            fits += separate
+            if request.additive:
+                fits += add_systems(separate, request, findings, sheet.file)
         cautions.report(fits, findings, sheet.file)
     if not fits:
         findings.error("no_equation", "has no rows that these forms and methods can fit.", file=sheet.file)

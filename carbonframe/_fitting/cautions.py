@@ -14,6 +14,7 @@ from carbonframe._fitting.fits import RATIO, Fit
 from carbonframe._fitting.forms import Form
 from carbonframe._fitting.verdicts import TOLERANCE_PCT
 from carbonframe._stats import agreement, allometry
+from carbonframe._stats.curves import POWER
 
 FEW = 30
 _BIAS_PCT = 5
@@ -46,6 +47,12 @@ def cautions(fit: Fit) -> Iterator[Caution]:
         text = f"The equation for {sample.label} runs high: it leaves out {sample.zeros} with none."
         yield Caution("zero_mass", text)
     form = _form(fit)
+    if form and form.curve is POWER and len(form.terms) == 1 and fit.intervals[1, 0] <= 0:
+        text = (
+            f"The equation for {sample.label} shows no sure link between size and mass: its exponent could"
+            " be 0. Check that each row's masses and measurements belong together."
+        )
+        yield Caution("no_relation", text, sample.component in _TOTALS)
     if form and len(form.terms) > 1:
         inflation = allometry.variance_inflation(*np.log(form.predictors(sample.measured)))
         if inflation > _INFLATION:

@@ -15,7 +15,15 @@ from carbonframe._core.text import listed
 from carbonframe._fitting.felled import Felled, felled_of
 from carbonframe._fitting.sheet import Mask, Sheet
 from carbonframe._fitting.tables import FELLED
-from carbonframe._fitting.verdicts import FEWEST_TREES, OVER, Verdict, judge_model, masses_by, outside_range
+from carbonframe._fitting.verdicts import (
+    FEWEST_TREES,
+    OVER,
+    Verdict,
+    judge_model,
+    masses_by,
+    outside_range,
+    size_trend,
+)
 from carbonframe._inventory.settings import Equations
 from carbonframe._stats.sampling import Floats
 from carbonframe._trees.models import Match, load_matches
@@ -50,6 +58,8 @@ def write_evidence(project: Project, models: Mapping[str, Model], equations: Equ
     for verdict in verdicts:
         if verdict.component in _PARTS and verdict.verdict.startswith(OVER):
             _warn(project, verdict, file)
+        elif doubt := size_trend(verdict):
+            project.findings.warning("bias_by_size", doubt, file=file)
 
 
 def _predict(
@@ -71,10 +81,8 @@ def _predict(
         for component, part in _PARTS.items():
             weighed = np.full(len(trees), np.nan)
             for match in matches.values():
-                if (match.kind_id, match.part) == (kind["kind_id"], part) and (
-                    part,
-                    match.model.id,
-                ) in in_use:
+                is_own = (match.kind_id, match.part) == (kind["kind_id"], part)
+                if is_own and (part, match.model.id) in in_use:
                     masses = masses_by(match.model, known, trees & np.isnan(weighed))
                     keep(match.model.id, masses, ~np.isnan(masses[component]))
                     weighed = np.fmax(weighed, masses[component])

@@ -18,6 +18,8 @@ from carbonframe._core.text import listed
 from carbonframe._fitting.analysis import Analysis
 from carbonframe._fitting.cautions import cautions
 from carbonframe._fitting.fits import RATIO, Fit
+from carbonframe._fitting.systems import SUM
+from carbonframe._fitting.tables import CROWN, parts_lacking
 from carbonframe._formula import names, parse
 
 _MARK = "Written by `carbonframe fit`, which replaces this file. Remove this line to keep your changes."
@@ -73,10 +75,25 @@ def _models(analysis: Analysis) -> list[dict[str, Any]]:
             "when": "has(dbh_cm)" if has_seedlings and fits[0].sample.diameter == "dbh_cm" else None,
             **_described(fits),
         }
+        if gap := _gap(fits):
+            analysis.findings.warning("part_missing", f"{id_}: {gap}")
+            models[id_]["caveats"].append({"text": gap})
     if named := [id_ for id_, model in models.items() if model["default"] is False]:
         message = f"{listed(named)} serve the same species. Name the one you want in `use`, as study/model."
         analysis.findings.warning("models_need_naming", message)
     return list(models.values())
+
+
+def _gap(fits: Sequence[Fit]) -> str | None:
+    """What a run will make of a model that has no equation for the whole of the shoots."""
+    parts = {fit.sample.component for fit in fits if fit.form != SUM} - {"roots"}
+    if not fits[0].sample.diameter or not parts or "aboveground" in parts or not parts_lacking(parts):
+        return None
+    if not parts & {"stem", "stem_wood"}:
+        return "It has no equation for the stem or for the whole tree, so it cannot weigh a project's trees."
+    if not parts & set(CROWN):
+        return "It stops at the stem. A run expands that to the whole tree by [equations] expansion_factor."
+    return f"Its mass above ground leaves out {' and '.join(parts_lacking(parts))}, for which it has no equation."
 
 
 def _kind(fit: Fit, chosen: Sequence[Fit]) -> str:

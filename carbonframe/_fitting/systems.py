@@ -14,7 +14,7 @@ from carbonframe._fitting.fits import Fit, best_of, described, splits_of
 from carbonframe._fitting.forms import Form
 from carbonframe._fitting.request import Request
 from carbonframe._fitting.samples import Sample
-from carbonframe._fitting.tables import CROWN
+from carbonframe._fitting.tables import parts_lacking
 from carbonframe._stats.additive import SYSTEMS
 from carbonframe._stats.allometry import NoFitError
 from carbonframe._stats.sampling import Ints
@@ -26,7 +26,9 @@ def add_systems(fits: Sequence[Fit], request: Request, findings: Findings, file:
     """The systems' fits, for the separate `fits` of one group. The better system is chosen in their place."""
     shoots = [fit for fit in fits if fit.sample.component != "roots"]
     parts = [s for s in dict.fromkeys(fit.sample for fit in shoots) if s.component != "aboveground"]
-    shared = reduce(np.intersect1d, (part.rows for part in parts)) if len(parts) > 1 else np.zeros(0, int)
+    # Without the stem, the sum of the parts is no estimate of the whole.
+    enough = len(parts) > 1 and any(part.component in ("stem", "stem_wood") for part in parts)
+    shared = reduce(np.intersect1d, (part.rows for part in parts)) if enough else np.zeros(0, int)
     where = f"{fits[0].sample.group}: " if fits[0].sample.group else ""
     systems = [
         _system(shoots, parts, shared, method, request)
@@ -36,7 +38,7 @@ def add_systems(fits: Sequence[Fit], request: Request, findings: Findings, file:
     usable = [system for system in systems if not any(fit.problem for fit in system)]
     if not usable:
         message = f"{where}no additive system could be fitted, so the separate fits were chosen."
-        need = "" if systems else " It needs trees with two or more of stem_kg, branches_kg and foliage_kg."
+        need = "" if systems else " It needs trees with stem_kg, and branches_kg or foliage_kg."
         findings.warning("not_additive", message + need, file=file)
     else:
         best = min(usable, key=lambda system: system[0].aicc)
@@ -92,8 +94,7 @@ def _best_form(separate: Sequence[Fit], part: Sample, method: str) -> Form:
 def _say_what_is_left_out(
     parts: Sequence[Sample], trees: int, where: str, findings: Findings, file: str
 ) -> None:
-    weighed = {part.component.removesuffix("_wood") for part in parts}
-    if absent := [name for name in ("stem", *CROWN) if name not in weighed]:
+    if absent := parts_lacking({part.component for part in parts}):
         message = f"{where}the system's total leaves out {' and '.join(absent)}, which was not weighed."
         findings.warning("part_missing", message, file=file)
     if any(len(part.rows) > trees for part in parts):

@@ -1,5 +1,7 @@
 """The sheets of felled trees and of their stem sections."""
 
+from collections.abc import Collection
+
 from carbonframe._core.tables import Column, Table
 
 # In the order in which they are reported.
@@ -14,6 +16,12 @@ _TREE_ALIASES = {
     "aboveground": ("agb", "agbm"),
 }
 _DRY = ("dry", "mass", "weight", "biomass", "dry mass", "dry weight", "dry biomass")
+
+
+def parts_lacking(components: Collection[str]) -> list[str]:
+    """What the sum of these components leaves out of a tree above ground."""
+    stem = ("stem_wood", "stem_bark") if "stem_wood" in components else ("stem",)
+    return [part for part in (*stem, *CROWN) if part not in components]
 
 
 def _weights(component: str) -> tuple[Column, ...]:

@@ -18,7 +18,14 @@ from carbonframe._fitting.felled import Felled, read_felled
 from carbonframe._fitting.frames import as_frame, several
 from carbonframe._fitting.sheet import Mask
 from carbonframe._fitting.tables import COMPONENTS
-from carbonframe._fitting.verdicts import FEWEST_TREES, Verdict, judge_model, masses_by, outside_range
+from carbonframe._fitting.verdicts import (
+    FEWEST_TREES,
+    Verdict,
+    judge_model,
+    masses_by,
+    outside_range,
+    size_trend,
+)
 from carbonframe._stats.sampling import Floats
 
 if TYPE_CHECKING:
@@ -29,8 +36,8 @@ if TYPE_CHECKING:
 
 def validate(
     trees: Source,
-    use: Sequence[str] = (),
     *,
+    use: Sequence[str] = (),
     species: str | None = None,
     sections: Source | None = None,
     columns: Mapping[str, str] | None = None,
@@ -65,6 +72,9 @@ def judge_catalog(felled: Felled, use: Sequence[str], source: Source) -> list[Ve
             verdicts[id_] = judge_model(id_, predicted, felled, outside_range(model, felled.measured))
     _explain_gaps(felled, verdicts)
     found = [verdict for rows in verdicts.values() for verdict in rows]
+    for verdict in found:
+        if doubt := size_trend(verdict):
+            felled.sheet.findings.warning("bias_by_size", doubt, file=felled.sheet.file)
     return sorted(found, key=lambda v: (COMPONENTS.index(v.component), -v.n, v.rmse_kg, v.model))
 
 

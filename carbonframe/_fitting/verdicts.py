@@ -97,6 +97,17 @@ def judge(model: str, component: str, observed: Floats, predicted: Floats, out_o
     )
 
 
+def size_trend(verdict: Verdict) -> str | None:
+    """A model can get the total of these trees right, and yet not that of a stand of larger ones."""
+    tilted = verdict.p_slope < 1 - CONFIDENCE and verdict.slope < 1 - TOLERANCE_PCT / 100
+    if not (tilted and verdict.verdict == FITS and verdict.component in ("aboveground", "roots")):
+        return None
+    return (
+        f"{verdict.model} fits the total {verdict.component} mass of these trees, but gives the larger ones"
+        f" too much (slope {verdict.slope:.2f}, p = {verdict.p_slope:.2g}). Check it on a stand's own sizes."
+    )
+
+
 def _in_words(moue_pct: float, p_bias: float) -> str:
     direction = OVER if moue_pct < 0 else UNDER
     if p_bias < 1 - CONFIDENCE and round(moue_pct, 1):

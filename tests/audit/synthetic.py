@@ -138,7 +138,7 @@ def _trees(random_, sizes, growth, campaign, plot):
         dbh_cm = round(size + growth * random_.uniform(0.8, 1.2), 1)
         tree = {"tree": t + 1, "species": "Pinus sylvestris" if t % 2 else "Quercus robur", "status": "live"}
         tree |= {"dbh_cm": dbh_cm, "wood_density": 0.45 if t % 2 else None, "count": 2 if t == 0 else 1}
-        if t != 2:
+        if t != 2 and (t, plot) != (5, 4):
             tree["height_m"] = round(1.3 + 1.6 * dbh_cm**0.7 * random_.uniform(0.9, 1.1), 1)
         if campaign and t == plot:
             tree |= {"status": "dead", "decay_class": ("sound", "2", None, "4", "rotten")[plot]}

@@ -114,11 +114,9 @@ def test_one_changed_diameter_moves_the_credits_to_those_of_a_new_run(results_of
         project = shutil.copytree(results_of(name).path.parents[1], tmp_path / name)
         trees = read_rows(project / "trees.csv")
         index = max(i for i, tree in enumerate(trees) if tree["tree"] == "6" and tree["status"] == "live")
-        assert float(trees[index]["dbh_cm"]) > 14
-        trees[index]["height_m"] = ""
-        write_rows(project / "trees.csv", trees)
+        assert float(trees[index]["dbh_cm"]) > 14 and not trees[index]["height_m"]
         paths.append(tmp_path / "written" / f"{name}.xlsx")
-        before = carbonframe.run(project)
+        before = results_of(name)
         export(before, xlsx=paths[-1])
         _set_cell(paths[-1], "Trees", index + 2, "DBH (cm)", 9.5)
         trees[index]["dbh_cm"] = 9.5
