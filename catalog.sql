@@ -52,7 +52,8 @@ CREATE TABLE reported_rates (
     site           VARCHAR NOT NULL,
     taxon          VARCHAR,               -- NULL: the mean of the study's taxa on such sites
     carbon_t_ha_yr DOUBLE NOT NULL,
-    se_t_ha_yr     DOUBLE CHECK (se_t_ha_yr >= 0)
+    se_t_ha_yr     DOUBLE CHECK (se_t_ha_yr >= 0),
+    land_class     VARCHAR                -- of such sites, in the study's own classification
 );
 
 -- A model is the set of equations that weighs one kind of tree, or one kind of stand.

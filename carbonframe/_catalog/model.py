@@ -142,3 +142,4 @@ class Rate:
     """None: the mean of the study's taxa on such sites."""
     carbon_t_ha_yr: float
     se_t_ha_yr: float | None = None
+    land_class: str | None = None

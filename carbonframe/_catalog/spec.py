@@ -103,6 +103,7 @@ class RateSpec(Section):
     taxon: str | None = None
     carbon_t_ha_yr: Number
     se_t_ha_yr: Number | None = Field(None, ge=0)
+    land_class: str | None = None
 
 
 class StudySpec(Section):

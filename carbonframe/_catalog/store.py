@@ -66,7 +66,7 @@ def _add_studies(rows: Rows, catalog: Catalog, studies: Sequence[Study], others:
     for study in studies:
         rows["studies"].append((study.id, study.citation, study.doi, study.plugin, study.origin))
         rows["reported_rates"] += [
-            (study.id, r.site, r.taxon, r.carbon_t_ha_yr, r.se_t_ha_yr) for r in study.rates
+            (study.id, r.site, r.taxon, r.carbon_t_ha_yr, r.se_t_ha_yr, r.land_class) for r in study.rates
         ]
 
 

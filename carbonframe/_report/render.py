@@ -9,7 +9,7 @@ from typing import Any
 from carbonframe._core.findings import InputError, refuse
 from carbonframe._core.sql import Db, records
 from carbonframe._pages.environment import environment
-from carbonframe._report import credit_charts, error_charts, stock_charts, tree_charts
+from carbonframe._report import analyses, credit_charts, error_charts, stock_charts, tree_charts
 from carbonframe._report.equations import models_used
 from carbonframe._report.sources import LOGO, PROJECT
 from carbonframe._report.summary import headline
@@ -33,6 +33,7 @@ _CHARTS = (
     tree_charts.diameters,
     tree_charts.height_curves,
 )
+_ANALYSES = (analyses.stands_compared, analyses.along_ages, analyses.surface_map, analyses.plots_needed)
 
 
 def render_report(db: Db) -> str:
@@ -51,6 +52,7 @@ def render_report(db: Db) -> str:
     jinja = environment(sources)
     jinja.globals["sql"] = lambda query, *parameters: records(db, only_reading(db, query), parameters)
     jinja.globals["charts"] = {chart.__name__: partial(chart, db) for chart in _CHARTS}
+    jinja.globals["analyses"] = {section.__name__: partial(section, db) for section in _ANALYSES}
     try:
         return _with_contents(jinja.get_template(_OWN if _OWN in sources else _STANDARD).render(context))
     except Exception as error:
