@@ -69,17 +69,17 @@ def _charts(fit: Fit) -> list[Chart]:
     residuals = fit.estimate.residuals if fit.estimate else np.log(sample.mass / predicted) / fit.rse
     normal, ends = ndtri((np.arange(n) + 0.5) / n), np.array([predicted.min(), predicted.max()])
 
-    curve = _cloud(Chart("The fit", Axis(_AXES[name], log=log), observed), size, sample.mass, "Observed")
+    curve = _cloud(Chart("The fit.", Axis(_AXES[name], log=log), observed), size, sample.mass, "Observed")
     if fit.form in ("D", "BA", "V", "dV"):
         curve.line(np.sort(size), predicted[np.argsort(size)], "Fitted", style=1)
     else:
-        curve.dots(size, predicted, "Fitted, with each one's other measurements", style=1)
-    against = Chart("Observed and fitted", fitted, observed, caption="On the line, the two are equal.")
+        _cloud(curve, size, predicted, "Fitted, with each one's other measurements", style=1)
+    against = Chart("Observed and fitted.", fitted, observed, caption="On the line, the two are equal.")
     spread = Chart(
-        "Residuals", fitted, Axis("Standardised residual"), caption="They should form a level, even band."
+        "Residuals.", fitted, Axis("Standardised residual"), caption="They should form a level, even band."
     )
     quantiles = Chart(
-        "Q–Q plot",
+        "Q–Q plot.",
         Axis("Quantile of the normal distribution"),
         Axis("Standardised residual"),
         caption="Normal errors follow the line.",
@@ -92,5 +92,5 @@ def _charts(fit: Fit) -> list[Chart]:
     ]
 
 
-def _cloud(chart: Chart, x: Floats, y: Floats, label: str = "") -> Chart:
-    return chart.dots(x, y, label) if len(x) > _MANY else chart.points(x, y, label)
+def _cloud(chart: Chart, x: Floats, y: Floats, label: str = "", style: int = 0) -> Chart:
+    return (chart.dots if len(x) > _MANY else chart.points)(x, y, label, style=style)

@@ -93,7 +93,8 @@ def _gap(fits: Sequence[Fit]) -> str | None:
         return "It has no equation for the stem or for the whole tree, so it cannot weigh a project's trees."
     if not parts & set(CROWN):
         return "It stops at the stem. A run expands that to the whole tree by [equations] expansion_factor."
-    return f"Its mass above ground leaves out {' and '.join(parts_lacking(parts))}, for which it has no equation."
+    lacking = " and ".join(parts_lacking(parts))
+    return f"Its mass above ground leaves out {lacking}, for which it has no equation."
 
 
 def _kind(fit: Fit, chosen: Sequence[Fit]) -> str:

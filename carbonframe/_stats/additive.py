@@ -57,7 +57,8 @@ def fit_weighted_system(parts: Sequence[Data], near: System | None = None) -> Sy
         return whiten(block_diag(*(p.curve.gradient(theta[b], p.x) * w[:, None] for p, w, b in each)))
 
     theta = allometry.least_squares(errors, jacobian, np.concatenate([own.theta for own in alone]), near)
-    covariance = allometry.inverse_information(jacobian(theta))
+    wider = np.concatenate([_widening(part, own) for part, own in zip(parts, alone, strict=True)])
+    covariance = allometry.inverse_information(jacobian(theta)) * np.outer(wider, wider)
     fitted = [
         allometry.normal_estimate(part, theta[b], covariance[b, b], own.delta)
         for (part, _, b), own in zip(each, alone, strict=True)
@@ -66,6 +67,13 @@ def fit_weighted_system(parts: Sequence[Data], near: System | None = None) -> Sy
 
 
 SYSTEMS = {"log": fit_log_system, "weighted": fit_weighted_system}
+
+
+def _widening(part: Data, own: Estimate) -> Floats:
+    """What a weighted fit's standard errors gain from its degrees of freedom and its unsure weights."""
+    gradient = part.curve.gradient(own.theta, part.x) * allometry.weights(part, own.delta)[:, None]
+    plain = np.mean((own.residuals * own.furnival) ** 2) * allometry.inverse_information(gradient)
+    return np.sqrt(own.theta_covariance.diagonal() / plain.diagonal())
 
 
 def _blocks(estimates: Sequence[Estimate]) -> list[slice]:

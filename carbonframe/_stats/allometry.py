@@ -171,7 +171,24 @@ def fit_weighted(data: Data, near: Estimate | None = None) -> Estimate:
     found = least_squares(errors, jacobian, start, near)
     gradient = jacobian(found)[:, :-1]
     covariance = _covariance(gradient, -errors(found), inverse_information(gradient), data.clusters)
+    if not near:  # Cross-validation has no use for it.
+        covariance += _for_unsure_weights(gradient, errors(found), size)
     return normal_estimate(data, found[:-1], covariance, float(found[-1]))
+
+
+def _for_unsure_weights(gradient: Floats, residuals: Floats, size: Floats) -> Floats:
+    """What estimating δ adds to the covariance, to first order.
+
+    It counts twice: the coefficients scatter more, and the usual formula runs low by as much. Without it, the
+    95% intervals of 23 trees cover 92% of the time.
+    """
+    (n, p), inverse = gradient.shape, inverse_information(gradient)
+    tilted = 2 * size[:, None] * gradient
+    unexplained = tilted - gradient @ inverse @ (gradient.T @ tilted)
+    free = 1 - _leverage(gradient, inverse)
+    delta_variance = 1 / (2 * np.sum(free**2 * (size - np.average(size, weights=free**2)) ** 2))
+    shift = inverse @ unexplained.T @ unexplained @ inverse
+    return 2 * delta_variance * shift * (residuals @ residuals) / (n - p)
 
 
 def normal_estimate(data: Data, theta: Floats, covariance: Floats, delta: float | None = None) -> Estimate:

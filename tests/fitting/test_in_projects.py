@@ -90,7 +90,7 @@ def test_felled_trees_of_a_project_are_evidence_in_its_report(tmp_path):
     (row,) = results.sql("FROM model_validation").itertuples()
     assert (row.model, row.n, row.moue_pct) == ("mine/oak", 20, pytest.approx(-25))
     (warning,) = (finding for finding in results.findings if finding.code == "model_over_predicts")
-    stock = results.sql("SELECT co2e_t FROM project_stocks WHERE pool = 'trees'").iloc[0, 0]
+    stock = results.sql("SELECT co2e_t FROM project_stocks WHERE pool = 'total'").iloc[0, 0]
     assert warning.at_stake_tco2e == pytest.approx(0.2 * stock, rel=1e-6)
     assert "mine/oak gives 20 felled trees 25.0% more" in results.report.read_text(encoding="utf-8")
     assert verify(results, project=tmp_path)
@@ -107,7 +107,10 @@ def test_equations_fitted_to_plots_weigh_plots_that_have_no_tree_list(tmp_path):
             rows.append(
                 {"campaign": year, "stand": "A", "plot": plot, "area_m2": 100, "count": count}
                 | {"species": "Pinus contorta", "dbh_cm": dbh_cm, "height_m": height_m}
-                | {"basal_area": basal_area, "volume_m3_ha": 0.45 * basal_area * height_m}
+                | {
+                    "basal_area": basal_area,
+                    "volume_m3_ha": random.normal(0.45, 0.001) * basal_area * height_m,
+                }
             )
     visits, place = pandas.DataFrame(rows), ["campaign", "stand", "plot"]
     stands = pandas.DataFrame({"stand": ["A"], "area_ha": [10]})

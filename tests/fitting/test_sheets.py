@@ -1,4 +1,4 @@
-"""From field weights to dry mass, and what is said of a doubtful sheet. Expected masses are worked by hand."""
+"""From field weights to dry mass, and what is said of a doubtful sheet. The masses are worked by hand."""
 
 import math
 

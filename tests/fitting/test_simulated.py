@@ -45,6 +45,15 @@ def test_each_method_is_unbiased_and_its_intervals_cover(method):
         assert np.mean([f.delta for f in fits]) == pytest.approx(2, abs=0.05)
 
 
+def test_weighted_intervals_allow_for_weights_estimated_from_few_trees():
+    """23 trees, as Huynh et al. had. The usual covariance covers 92% here."""
+    random = np.random.default_rng(5)
+    low, high = np.array(
+        [METHODS["weighted"](sample(random, "weighted", 23), None).intervals[1] for _ in range(2000)]
+    ).T
+    assert np.mean((low <= 2.4) & (high >= 2.4)) == pytest.approx(0.95, abs=0.017)
+
+
 def parts_of(trees):
     return [power_data(trees.dbh_cm.to_numpy(), trees[f"{p}_kg"].to_numpy()) for p in ("branches", "foliage")]
 
