@@ -68,5 +68,13 @@ def changed_models(models: Mapping[str, Model], catalog: Catalog) -> dict[str, b
 
 
 def _arithmetic(model: Model) -> tuple[Any, ...]:
-    equations = {name: (e.expr, dict(e.coefficients)) for name, e in model.equations.items()}
-    return equations, model.when, dict(model.carbon_fractions), model.foliage_in_aboveground
+    equations = {
+        name: (e.expr, dict(e.coefficients), e.rse, dict(e.covariance)) for name, e in model.equations.items()
+    }
+    return (
+        equations,
+        model.when,
+        dict(model.ranges),
+        dict(model.carbon_fractions),
+        model.foliage_in_aboveground,
+    )

@@ -3,10 +3,11 @@
 from carbonframe._audit.compare import column_types, qualified
 from carbonframe._catalog import Catalog, read_models
 from carbonframe._catalog.macro import write_macro
-from carbonframe._core.findings import refuse
+from carbonframe._core.findings import Finding, InputError, refuse
 from carbonframe._core.interfaces import Project
 from carbonframe._core.resources import DATA
 from carbonframe._core.sql import Db, ident, scalar
+from carbonframe._core.text import listed
 from carbonframe._inventory.settings import Settings
 from carbonframe._pipeline.compute import MATCH_TABLES, compute
 from carbonframe._pipeline.extensions import choose_extensions
@@ -62,6 +63,17 @@ def recompute(db: Db, catalog: Catalog) -> tuple[Project, Settings]:
     working = {plugin.name for plugin in catalog.plugins() if not plugin.error}
     present = settings.model_copy(update={"plugins": [name for name in settings.plugins if name in working]})
     project = Project(db, carbon_fraction=settings.carbon.fraction)
-    compute(project, models, settings, choose_extensions(catalog, present))
+    try:
+        extensions = choose_extensions(catalog, present)
+    except InputError as error:
+        if not any(finding.code in ("unknown_pool", "unknown_methodology") for finding in error.findings):
+            raise
+        names = [
+            row["name"] for row in project.sql("FROM plugins ORDER BY name") if row["name"] not in working
+        ]
+        advice = f" Not installed here: {listed(names)}." if names else ""
+        message = f"The file needs the code of a plugin. Install it, and verify again.{advice}"
+        raise InputError([*error.findings, Finding("error", "missing_plugin", message)]) from None
+    compute(project, models, settings, extensions)
     project.findings.stop_on_errors()
     return project, settings

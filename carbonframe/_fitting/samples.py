@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -97,7 +98,9 @@ def groups(sheet: Sheet, by: str | None, more: Mapping[str, NDArray[Any]]) -> It
 
 
 def _labels(values: NDArray[Any]) -> list[str]:
-    return list(values) if values.dtype == object else ["" if np.isnan(v) else f"{v:.15g}" for v in values]
+    if values.dtype == object:
+        return [unicodedata.normalize("NFC", text) for text in values]
+    return ["" if np.isnan(v) else f"{v:.15g}" for v in values]
 
 
 def _by_diameter(felled: Felled, only: str | None) -> Iterator[tuple[str, Mask]]:

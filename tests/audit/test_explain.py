@@ -39,7 +39,8 @@ def by_hand(tmp_path_factory):
     ]
     write_rows(folder / "trees.csv", rows)
     (folder / "project.toml").write_text(
-        '[equations]\nuse = ["shi2022", "mine"]\n[carbon]\nfraction = 0.5\n[uncertainty]\nsensitivity = false\n'
+        '[equations]\nuse = ["shi2022", "mine"]\n[carbon]\nfraction = 0.5\n'
+        "[uncertainty]\nsensitivity = false\n"
         '[crediting]\nmethodology = "ar-acm0003"\n'
         '[[crediting.period]]\ncampaign = "2025"\nbaseline_tco2e = 0\nleakage_tco2e = 0\n'
     )
@@ -138,8 +139,8 @@ def test_a_stand_with_one_plot_has_an_unknown_error(results_of):
 @pytest.mark.parametrize("name", ["rhode-island", "nouragues"])
 def test_real_trees_are_explained_to_their_stored_carbon(results_of, name):
     results = results_of(name)
-    query = """FROM tree_biomass WHERE carbon_kg > 0 QUALIFY
-               row_number() OVER (PARTITION BY status, height_source, density_source ORDER BY source_row) = 1"""
+    query = """FROM tree_biomass WHERE carbon_kg > 0 QUALIFY row_number()
+               OVER (PARTITION BY status, height_source, density_source ORDER BY source_row) = 1"""
     for tree in results.sql(query).itertuples():
         assert lines(results, row=tree.source_row)["Carbon"].value == pytest.approx(tree.carbon_kg, rel=1e-9)
 

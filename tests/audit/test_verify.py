@@ -76,6 +76,13 @@ def test_a_damaged_file_gets_a_message(cli, altered, sql):
     assert result.exit_code == 1 and "error" in result.stderr
 
 
+def test_a_methodology_whose_code_is_not_here_is_asked_for(cli, altered):
+    result = cli(
+        "verify", altered("UPDATE meta SET value = replace(value, 'vm0047', 'other') WHERE key = 'settings'")
+    )
+    assert result.exit_code == 1 and "needs the code of a plugin" in result.stderr
+
+
 def test_a_file_that_is_no_database_gets_a_message(cli, tmp_path):
     (tmp_path / "results.duckdb").write_text("plot,dbh_cm\n")
     result = cli("verify", tmp_path)
@@ -108,6 +115,15 @@ def test_a_forgery_that_is_consistent_in_itself_fails_against_the_project(projec
     assert verify(path)
     found = {(d.table, d.row) for d in verify(path, project=project).differences}
     assert found == {("equations", "mine/oak"), ("input_stands", "stand A, source_row 2")}
+
+
+def test_a_stored_model_must_be_the_bundled_one(results_of, tmp_path):
+    path = shutil.copy(results_of("stand-level").path, tmp_path)
+    with duckdb.connect(path) as db:
+        db.execute("UPDATE coefficients SET value = 2 * value WHERE model = 'monserud2006/stand-volume'")
+    assert [str(d) for d in verify(path).differences if d.table == "equations"] == [
+        "equations, monserud2006/stand-volume: differs from the bundled plugin."
+    ]
 
 
 def test_the_choice_of_models_is_checked_against_the_project(altered, project):

@@ -107,10 +107,10 @@ def test_trees_of_one_size_give_no_equation():
 
 
 def test_each_group_is_fitted_as_if_alone_and_seedlings_by_their_own_diameter():
-    trees = STEMS.assign(site=["North", "north", "South", "South"] * 10)
+    trees = STEMS.assign(site=["Forêt", "fore\u0302t", "South", "South"] * 10)
     by_site = fit(trees, by="site", forms="D", **QUICK).set_index("group")
     assert by_site.b["South"] == pytest.approx(fit(trees[trees.site == "South"], forms="D", **QUICK).b[0])
-    assert by_site.n.to_dict() == {"North": 20, "South": 20}
+    assert by_site.n.to_dict() == {"Forêt": 20, "South": 20}
     mixed = STEMS.assign(dsh_cm=STEMS.dbh_cm * 1.2, dbh_cm=STEMS.dbh_cm.where(STEMS.index >= 15))
     assert fit(mixed, forms="D", **QUICK).set_index("diameter").n.to_dict() == {"dbh_cm": 25, "dsh_cm": 15}
 
