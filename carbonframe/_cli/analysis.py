@@ -52,7 +52,7 @@ _plot_values = _choosing_plots(
 )
 
 
-def _print(answer: Answer, output_format: str, written: Sequence[Path] = ()) -> None:
+def print_answer(answer: Answer, output_format: str, written: Sequence[Path] = ()) -> None:
     """On a terminal the sentences are part of the result. Beside csv or json they go to stderr."""
     table = output_format == "table"
     names = list(answer.shown if table and answer.shown else answer.rows[0])
@@ -115,7 +115,7 @@ def compare(
 
         if db or out:
             raise click.UsageError("--land-class reads the catalog, and takes no --db or --out.")
-        _print(published_rates(land_class), output_format)
+        print_answer(published_rates(land_class), output_format)
         return
     from carbonframe._analysis.compare import answer_compare
     from carbonframe._analysis.selection import Selection
@@ -123,7 +123,7 @@ def compare(
     answer = answer_compare(
         db or ".", Selection(**chosen), by=by, transform=transform, test=test, alpha=alpha, out=out
     )
-    _print(answer, output_format, [out] if out else [])
+    print_answer(answer, output_format, [out] if out else [])
 
 
 def _removals(context: click.Context, parameter: click.Parameter, pairs: Sequence[str]) -> dict[str, float]:
@@ -199,7 +199,7 @@ def map_command(
         reach_km=reach_km,
         out=out,
     )
-    _print(answer, output_format, out)
+    print_answer(answer, output_format, out)
     if not (out or at):
         click.echo("To draw it, add --out map.png, or --out map.tif for a GIS.", err=True)
 
@@ -227,7 +227,7 @@ def plan(
     from carbonframe._analysis.plan import Target, answer_plan
     from carbonframe._analysis.selection import Selection
 
-    _print(answer_plan(db, Selection(**chosen), Target(precision, confidence, t), guess), output_format)
+    print_answer(answer_plan(db, Selection(**chosen), Target(precision, confidence, t), guess), output_format)
 
 
 COMMANDS = [compare, map_command, plan]

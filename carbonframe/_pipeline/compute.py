@@ -13,6 +13,11 @@ from carbonframe._estimate.findings import report_design
 from carbonframe._estimate.stocks import estimate_stocks
 from carbonframe._estimate.survey import Survey
 from carbonframe._fitting.evidence import write_evidence
+from carbonframe._growth import mean_trees
+from carbonframe._growth.cap import capped, is_capped
+from carbonframe._growth.comparison import write_comparison
+from carbonframe._growth.outlook import look_ahead
+from carbonframe._growth.store import write_forecast
 from carbonframe._inventory.settings import Equations, Settings
 from carbonframe._pipeline.extensions import Extensions
 from carbonframe._pools.measure import measure_pools
@@ -26,18 +31,19 @@ from carbonframe._trees.stand_level import match_stand_models, weigh_stands
 from carbonframe._trees.weigh import weigh_trees
 from carbonframe._uncertainty.budget import write_budget
 
-MATCH_TABLES = ("species_kinds", "species_matches", "stand_matches")
+MATCH_TABLES = ("species_kinds", "species_matches", "stand_matches", *mean_trees.MATCH_TABLES)
 
 
 def match(project: Project, catalog: Catalog, equations: Equations) -> dict[str, Model]:
     """Write MATCH_TABLES, and return the models in them."""
-    return match_species(project, catalog, equations) | match_stand_models(project, catalog, equations)
+    models = match_species(project, catalog, equations) | match_stand_models(project, catalog, equations)
+    return models | mean_trees.match_mean_trees(project, catalog, equations)
 
 
-def compute_stocks(
+def measure_stocks(
     project: Project, models: Mapping[str, Model], settings: Settings, extensions: Extensions
 ) -> tuple[dict[int, Match], Survey]:
-    """Trees, pools, stocks, change and credits."""
+    """Trees, pools, stocks and change."""
     if project.carbon_fraction:
         project.record("carbon.fraction", project.carbon_fraction)
     step("Weighing the trees")
@@ -51,6 +57,26 @@ def compute_stocks(
         project, stated_starts(project, crediting.settings, extensions.pools) if crediting else []
     )
     report_design(project, survey)
+    return matches, survey
+
+
+def compute_stocks(
+    project: Project,
+    models: Mapping[str, Model],
+    settings: Settings,
+    extensions: Extensions,
+    *,
+    whole_forecast: bool = False,
+) -> tuple[dict[int, Match], Survey]:
+    """The stocks and the credits. Of the forecast, the credits need only its cap."""
+    matches, survey = measure_stocks(project, models, settings, extensions)
+    crediting, forecast = extensions.crediting, extensions.forecast
+    if forecast and (whole_forecast or (crediting and is_capped(forecast, crediting.settings))):
+        outlook = look_ahead(project, models, settings, forecast, crediting.settings if crediting else None)
+        if whole_forecast:
+            write_forecast(project, outlook, crediting)
+            write_comparison(project, outlook, survey)
+        crediting = capped(project, outlook, crediting, survey) if crediting else None
     credit_project(project, survey, crediting)
     return matches, survey
 
@@ -59,7 +85,7 @@ def compute(
     project: Project, models: Mapping[str, Model], settings: Settings, extensions: Extensions
 ) -> None:
     """All of the results: the stocks, and what says how far to trust them."""
-    matches, survey = compute_stocks(project, models, settings, extensions)
+    matches, survey = compute_stocks(project, models, settings, extensions, whole_forecast=True)
     responses = responders(project, matches, settings)
     step("Following trees between campaigns")
     link_trees(project)

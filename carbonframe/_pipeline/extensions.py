@@ -1,4 +1,4 @@
-"""The pools and the methodology that a project's settings pick from the plugins."""
+"""The pools and the methodology that a project's settings pick from the plugins, and its forecast."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +10,7 @@ from carbonframe._core.findings import Findings, InputError, refuse
 from carbonframe._core.tables import Table
 from carbonframe._crediting.credit import Crediting
 from carbonframe._fitting.evidence import FELLED
+from carbonframe._growth.settings import TABLES, Forecast
 from carbonframe._inventory.settings import Settings
 from carbonframe._pools.measure import ChosenPool
 from carbonframe._uncertainty.sizes import REMEASUREMENTS
@@ -23,12 +24,14 @@ class Extensions:
     crediting: Crediting | None
     plugins: set[str]
     """Those that the project uses. No other plugin has any say in its results or its report."""
+    forecast: Forecast | None = None
 
     @property
     def tables(self) -> list[Table]:
         of_pools = (table for choice in self.pools for table in choice.pool.tables)
         of_crediting = self.crediting.methodology.tables if self.crediting else ()
-        return list(dict.fromkeys([*of_pools, *of_crediting, REMEASUREMENTS, FELLED]))
+        of_forecast = TABLES if self.forecast else ()
+        return list(dict.fromkeys([*of_pools, *of_crediting, *of_forecast, REMEASUREMENTS, FELLED]))
 
 
 def choose_extensions(catalog: Catalog, settings: Settings) -> Extensions:
@@ -55,13 +58,19 @@ def choose_extensions(catalog: Catalog, settings: Settings) -> Extensions:
             plugins.add(plugin)
         except InputError as error:
             findings.extend(error.findings)
+    forecast = None
+    if settings.forecast is not None:
+        try:
+            forecast = validate(Forecast, settings.forecast, section="forecast")
+        except InputError as error:
+            findings.extend(error.findings)
     known = [plugin.name for plugin in catalog.plugins() if not plugin.error]
     for name in settings.plugins:
         if name not in known:
             message = f'"{name}" is not a working plugin.{suggestion(name, known)}{_broken(catalog)}'
             findings.error("unknown_plugin", message, file=PROJECT_FILE, field="plugins")
     findings.stop_on_errors()
-    return Extensions(pools, crediting, plugins - {BUILT_IN})
+    return Extensions(pools, crediting, plugins - {BUILT_IN}, forecast)
 
 
 def _crediting(catalog: Catalog, section: dict[str, Any]) -> tuple[str, Crediting]:

@@ -9,7 +9,14 @@ from typing import Any
 from carbonframe._core.findings import InputError, refuse
 from carbonframe._core.sql import Db, records
 from carbonframe._pages.environment import environment
-from carbonframe._report import analyses, credit_charts, error_charts, stock_charts, tree_charts
+from carbonframe._report import (
+    analyses,
+    credit_charts,
+    error_charts,
+    forecast_charts,
+    stock_charts,
+    tree_charts,
+)
 from carbonframe._report.equations import models_used
 from carbonframe._report.sources import LOGO, PROJECT
 from carbonframe._report.summary import headline
@@ -30,6 +37,8 @@ _CHARTS = (
     credit_charts.waterfalls,
     error_charts.budgets,
     error_charts.sensitivity,
+    forecast_charts.stock_by_year,
+    forecast_charts.credits_by_year,
     tree_charts.diameters,
     tree_charts.height_curves,
 )
