@@ -24,6 +24,7 @@ bench: .venv/installed-dev
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -e .
+	$(BIN)/python -m compileall -q carbonframe plugins
 	touch $@
 
 .venv/installed-dev: .venv/installed

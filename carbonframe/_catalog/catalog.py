@@ -30,6 +30,10 @@ def _study_id(entry: str) -> str:
     return entry.partition("/")[0]
 
 
+# Bundled files do not change while a program runs, so their names are indexed once.
+_BUNDLED_NAMES: dict[tuple[str, ...], Taxonomy] = {}
+
+
 class Catalog:
     def __init__(self, registry: Registry) -> None:
         self.registry = registry
@@ -141,10 +145,12 @@ class Catalog:
 
     @cached_property
     def _bundled_names(self) -> Taxonomy:
-        taxonomy = Taxonomy()
         bundled = [study for study in self.all_studies() if study.origin == "bundled"]
-        taxonomy.add(row for study in bundled for row in study.taxa)
-        return taxonomy
+        if (ids := tuple(study.id for study in bundled)) not in _BUNDLED_NAMES:
+            taxonomy = Taxonomy()
+            taxonomy.add(row for study in bundled for row in study.taxa)
+            _BUNDLED_NAMES[ids] = taxonomy
+        return _BUNDLED_NAMES[ids]
 
     def matcher(self, study: Study) -> Matcher:
         if study not in self._matchers:

@@ -5,14 +5,15 @@ SELECT campaign_position, round(stems_before * slope_factor) AS stems, min(dbh_b
 FROM tree_links JOIN tree_visits USING (visit_id) WHERE status_before = 'live' GROUP BY ALL;
 
 INSERT INTO suspects
-WITH links AS (
+WITH links AS NOT MATERIALIZED (
     SELECT l.*, greatest(years, 1) AS years, campaign_position, represents_ha * 44 / 12 AS tco2e_per_t_ha, tagged,
            round(stems_ha * slope_factor) AS stems, status_before = 'live' AND status = 'live' AS survived
     FROM tree_links l JOIN visit_pairs USING (visit_id) JOIN tree_visits USING (visit_id)
 ),
 pace AS (
     SELECT greatest(1, avg(cm_yr) + 4 * stddev_pop(cm_yr))::FLOAT AS fastest
-    FROM (SELECT (dbh_cm - dbh_before) / years AS cm_yr FROM links WHERE survived) WHERE cm_yr BETWEEN 0 AND 5
+    FROM (SELECT (dbh_cm - dbh_before) / years AS cm_yr FROM links WHERE survived AND visit_id % ${every} = 0)
+    WHERE cm_yr BETWEEN 0 AND 5
 ),
 odd AS (
     SELECT *, CASE
@@ -22,7 +23,8 @@ odd AS (
         WHEN survived AND dbh_cm - dbh_before > 5 * years THEN 'impossible_growth'
         WHEN status = 'live' AND status_before IS DISTINCT FROM 'live' AND tagged AND NOT ${prism} THEN 'large_new_tree'
     END AS code
-    FROM links WHERE code IS NOT NULL
+    FROM links
+    WHERE (status_before = 'live' AND status = 'live' AND dbh_cm - dbh_before BETWEEN -0.5 AND 5) IS NOT TRUE
 )
 SELECT code, 'trees', if(code IN ('back_to_life', 'tree_vanished'), 'status', 'dbh_cm'), source_row,
        CASE code
@@ -36,7 +38,7 @@ SELECT code, 'trees', if(code IN ('back_to_life', 'tree_vanished'), 'status', 'd
 FROM odd CROSS JOIN pace
 LEFT JOIN entry_diameters USING (campaign_position, stems)
 LEFT JOIN (SELECT campaign_position, min(entry_cm) AS smallest_cm FROM entry_diameters GROUP BY ALL) USING (campaign_position)
-WHERE code != 'large_new_tree' OR dbh_cm > coalesce(entry_cm, smallest_cm) + fastest * years;
+WHERE code != 'large_new_tree' OR code IS NOT NULL AND dbh_cm > coalesce(entry_cm, smallest_cm) + fastest * years;
 
 INSERT INTO suspects
 SELECT 'species_changed', 'trees', 'species', source_row,

@@ -7,14 +7,14 @@ from carbonframe._inventory.settings import Settings
 
 def check_field_data(project: Project, settings: Settings) -> None:
     db = project.db
-    # A regression of height on diameter needs no more rows than this, so a large inventory lends a sample.
+    # What is usual can be learnt from this many rows, so a large inventory lends a sample.
     every = 1 + scalar(db, "SELECT count(*) FROM weighed_rows") // 500_000
     prism = any(rule.baf_m2_ha for rule in settings.sampling.rules)
     db.execute(script(__file__, "suspects"))
     db.execute(script(__file__, "trees", every=every))
     db.execute(script(__file__, "plots"))
     if scalar(db, "SELECT count(*) FROM campaigns") > 1:
-        db.execute(script(__file__, "between_campaigns", prism=prism))
+        db.execute(script(__file__, "between_campaigns", prism=prism, every=every))
     for row in project.sql("SELECT DISTINCT code, sheet, field FROM suspects ORDER BY ALL"):
         sheet = row["sheet"] if project.file(row["sheet"]) else "trees"
         query = (

@@ -10,8 +10,8 @@ WHERE r.source_row > first_row;
 -- Out of proportion: beyond what any tree shows, or far off its stand's line of ln height on ln diameter.
 INSERT INTO suspects
 WITH stands AS (SELECT visit_id, dense_rank() OVER (ORDER BY campaign, stand)::INTEGER AS stand_id FROM input_plots),
-measured AS (
-    SELECT source_row, stand_id, dbh_cm, height_m, tco2e FROM weighed JOIN stands USING (visit_id)
+measured AS NOT MATERIALIZED (
+    SELECT source_row, visit_id, stand_id, dbh_cm, height_m FROM weighed_rows JOIN stands USING (visit_id)
     WHERE status = 'live' AND height_measured AND dbh_cm >= 2
 ),
 lines AS (
@@ -20,9 +20,9 @@ lines AS (
     FROM (SELECT stand_id, ln(height_m) AS y, ln(dbh_cm) AS x FROM measured WHERE source_row % ${every} = 0)
     GROUP BY stand_id HAVING count(*) >= 20 AND var_pop(x) > 1e-6
 ),
-odd AS (
+odd AS MATERIALIZED (
     SELECT * FROM measured LEFT JOIN lines USING (stand_id)
-    WHERE height_m < 1.3 OR height_m > 4 + 2.5 * dbh_cm OR height_m < least(dbh_cm / 8, 8)
+    WHERE height_m NOT BETWEEN greatest(1.3, least(dbh_cm / 8, 8)) AND 4 + 2.5 * dbh_cm
        OR abs(ln(height_m) - a - b * ln(dbh_cm)) > tolerance
 )
 SELECT 'height_out_of_proportion', 'trees', 'height_m', source_row,
@@ -30,4 +30,4 @@ SELECT 'height_out_of_proportion', 'trees', 'height_m', source_row,
            || if(coalesce(abs(ln(dbh_cm) - a - b * ln(height_m)) < tolerance / 2, dbh_cm / height_m BETWEEN 0.25 AND 1.5),
                  'Were height and diameter swapped?', 'Check both against the field sheet.'),
        round(tco2e, 6)
-FROM odd;
+FROM (SELECT source_row, visit_id, tco2e FROM weighed) JOIN odd USING (source_row, visit_id);

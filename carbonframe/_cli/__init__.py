@@ -3,6 +3,8 @@
 Command modules import their library function inside the command, so that `--help` loads no more than click.
 """
 
+import gc
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -29,6 +31,10 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="carbonframe")
 def main() -> None:
     """Forest carbon accounting, from field sheets to credits."""
+    # A command is short and makes few cycles, and its matrices are small: frequent collection
+    # and spinning threads would only slow it.
+    gc.set_threshold(200_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")

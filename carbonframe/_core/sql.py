@@ -58,8 +58,8 @@ def records(db: Db, query: str, parameters: Any = None) -> list[dict[str, Any]]:
 
 
 def scalar(db: Db, query: str, parameters: Any = None) -> Any:
-    row = db.execute(query, parameters).fetchone()
-    return row[0] if row else None
+    rows = db.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None
 
 
 def columns_of(db: Db, table: str) -> dict[str, str]:

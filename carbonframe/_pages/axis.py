@@ -33,7 +33,9 @@ class Scale:
         self.ticks: list[tuple[float, str]]
         if axis.names:
             self.low, self.high = -0.5, len(axis.names) - 0.5
-            self.ticks = [(i, "\n".join(map(_shortened, name.split("\n")[:2]))) for i, name in enumerate(axis.names)]
+            self.ticks = [
+                (i, "\n".join(map(_shortened, name.split("\n")[:2]))) for i, name in enumerate(axis.names)
+            ]
             return
         known = self._transformed(np.append(values, 0.0) if axis.zero else values)
         known = known[np.isfinite(known)]

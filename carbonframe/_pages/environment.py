@@ -29,6 +29,8 @@ def environment(extra_templates: Mapping[str, str] | None = None) -> Environment
     from jinja2 import ChoiceLoader, FileSystemLoader, FunctionLoader, StrictUndefined
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 
+    from carbonframe._pages.compiled import COMPILED
+
     def named(name: str) -> tuple[str, str, None] | None:
         """With its name as its file, which a traceback then shows."""
         return (extra_templates[name], name, None) if extra_templates and name in extra_templates else None
@@ -36,6 +38,7 @@ def environment(extra_templates: Mapping[str, str] | None = None) -> Environment
     jinja = ImmutableSandboxedEnvironment(
         loader=ChoiceLoader([FileSystemLoader(DATA / "templates"), FunctionLoader(named)]),
         autoescape=True,
+        bytecode_cache=COMPILED,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -1,6 +1,7 @@
 WITH weighed_anew AS (
     SELECT campaign, 100 * coalesce(sum(co2e_t) FILTER (anew), 0) / nullif(sum(co2e_t), 0) AS share_pct,
-           100 * sum(co2e_out_of_range_t) FILTER (anew) / nullif(sum(co2e_t) FILTER (anew), 0) AS out_of_range_pct
+           100 * sum(co2e_out_of_range_t) FILTER (anew AND has_range)
+               / nullif(sum(co2e_t) FILTER (anew), 0) AS out_of_range_pct
     FROM (SELECT *, NOT list_contains($$in_use::VARCHAR[], model) OR $$entry::VARCHAR IN (model, split_part(model, '/', 1)) AS anew
           FROM model_use WHERE part = 'shoots')
     GROUP BY campaign

@@ -9,6 +9,7 @@ from carbonframe._core.progress import step
 from carbonframe._core.sql import Db
 from carbonframe._inventory.load import load_project
 from carbonframe._inventory.settings import load_settings
+from carbonframe._pipeline.ahead import work_ahead
 from carbonframe._pipeline.compute import compute, match
 from carbonframe._pipeline.extensions import choose_extensions
 from carbonframe._pipeline.sensitivity import write_sensitivity
@@ -28,6 +29,7 @@ def run(project: Path | str, out: Path | str | None = None, *, memory: str = DEF
     """
     folder, findings = _folder(project), Findings()
     load_settings(folder)
+    work_ahead()
     out = folder / "results" if out is None else Path(out)
     with replacing_results(out) as (scratch, interrupted):
         if interrupted:

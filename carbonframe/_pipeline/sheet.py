@@ -67,6 +67,8 @@ def biomass(
     """
     import pandas
 
+    from carbonframe._pipeline.tree_frame import tree_frame
+
     if isinstance(trees, str | Path):
         source = Path(trees)
     elif isinstance(trees, pandas.DataFrame):
@@ -75,7 +77,7 @@ def biomass(
         source = pandas.DataFrame(map(asdict, trees)).dropna(axis="columns", how="all")
     findings = Findings()
     with weighed_sheet(source, [use] if isinstance(use, str) else use, roots, findings) as db:
-        frame = db.execute(ROWS).df()
+        frame = tree_frame(db)
     if isinstance(source, pandas.DataFrame) and len(source) == len(frame):
         frame.index = source.index
     frame.attrs["findings"] = list(findings)

@@ -1,7 +1,7 @@
 """Passes over a file's bytes: its checksum, and what a text file can be spared."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,6 +47,12 @@ def scan(path: Path, delimiter: str) -> Scan:
         end = end[-4096:] + chunk[-4096:]
     trailing = end[len(end.rstrip(b"\r\n")) :].count(b"\n")
     return Scan(breaks - trailing + 1, None if is_large and has_quotes else delimiters, is_neat)
+
+
+def are_neat(cells: Iterable[object]) -> bool:
+    """As `Scan.is_neat`, for the cells of a column. Those that are not text are empty."""
+    texts = [cell or " " for cell in cells if isinstance(cell, str)]
+    return _is_neat("\n".join(texts).encode(errors="replace"), ord("\n"))
 
 
 def _count(chunk: bytes, code: int, /) -> int:

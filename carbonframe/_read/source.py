@@ -16,7 +16,7 @@ from carbonframe._core.findings import Findings, refuse
 from carbonframe._core.sql import Db
 from carbonframe._read.delimited import TextFile
 from carbonframe._read.options import Options
-from carbonframe._read.scan import start_checksum
+from carbonframe._read.scan import are_neat, start_checksum
 from carbonframe._read.sheet import Recogniser, Sheet, limit_columns, path_literal
 from carbonframe._read.workbook import open_workbook
 
@@ -97,7 +97,10 @@ def _frame(db: Db, frame: pandas.DataFrame) -> Sheet:
     columns = {f"c{i}": _scannable(frame.iloc[:, i]) for i in range(frame.shape[1])}
     db.register("_frame", pandas.DataFrame(columns, copy=False))
     headers = [str(name).strip() for name in frame.columns]
-    return _typed(db, Sheet("DataFrame", headers=headers, is_frame=True), "_frame")
+    texts = (column for column in columns.values() if column.dtype == object)
+    sheet = Sheet("DataFrame", headers=headers, is_frame=True)
+    sheet.is_neat = all(are_neat(column.unique()) for column in texts)
+    return _typed(db, sheet, "_frame")
 
 
 def _scannable(column: pandas.Series) -> pandas.Series:

@@ -114,13 +114,8 @@ def _no_value(project: Project, sheet: bool) -> None:
     message = (
         "m.model || ' gives no usable mass for this tree. Check its measurements and the size of its plot.'"
     )
-    project.check(
-        "error",
-        "no_value",
-        "trees",
-        None,
-        f"SELECT source_row, {message} AS message {rows} AND NOT ({volume_only})",
-    )
+    query = f"SELECT source_row, {message} AS message {rows} AND NOT ({volume_only})"
+    project.check("error", "no_value", "trees", None, query)
     message = "m.model || ' gives a volume. For a mass, enter the wood density.'"
     query = f"SELECT source_row, {message} AS message {rows} AND {volume_only}"
     project.check("warning", "volume_only", "trees", "wood_density", query)

@@ -9,6 +9,8 @@ from carbonframe._catalog.model import TREE_MEASUREMENTS
 from carbonframe._core.sql import Db, insert
 from carbonframe._formula import names, to_sql
 from carbonframe._trees.models import CARBON_PARTS, Match, gate
+from carbonframe._trees.powers import LOGS, on_logs
+from carbonframe._trees.terms import TERM, with_shared_terms
 
 RANGED = ("dbh_cm", "dsh_cm", "height_m", "wood_density")
 _MEASUREMENTS = {name: name for name in TREE_MEASUREMENTS}
@@ -36,17 +38,17 @@ class Forms:
     def _model_row(self, match: Match) -> Row:
         row: Row = {}
         step_of: dict[str, int] = {}
-        for component, equation in match.model.equations.items():
-            used = names(equation.expr)
+        for component, (expr, coefficients) in with_shared_terms(match.model.equations).items():
+            used = names(expr)
             step = 1 + max((step_of[name] for name in used if name in step_of), default=0)
-            sql = {**_MEASUREMENTS, "aboveground": "shoots_aboveground"}
+            sql = {**_MEASUREMENTS, **LOGS, "aboveground": "shoots_aboveground"}
             sql |= {name: f"{name}_at{at}" for name, at in step_of.items()}
-            for i, name in enumerate(name for name in used if name in equation.coefficients):
+            for i, name in enumerate(name for name in used if name in coefficients):
                 sql[name] = f"{component}_c{i}"
-                row[sql[name]] = equation.coefficients[name]
+                row[sql[name]] = coefficients[name]
             forms = self._forms.setdefault((step, component), {})
             self._count += 1
-            row[f"{component}_form"] = forms.setdefault(to_sql(equation.expr, sql), self._count)
+            row[f"{component}_form"] = forms.setdefault(to_sql(on_logs(expr), sql), self._count)
             step_of[component] = step
         for name in RANGED:
             low, high = match.model.ranges.get(name, (None, None))
@@ -80,13 +82,13 @@ class Forms:
         for step in sorted({step for step, _ in self._forms}):
             here = {component: forms for (at, component), forms in self._forms.items() if at == step}
             raw = (f"{_case(f'{c}_form', forms)} AS {c}_raw{step}" for c, forms in here.items())
-            kept = (f"if({c}_raw{step} < 0, 0, {c}_raw{step}) AS {c}_at{step}" for c in here)
+            kept = (f"if({_is_negative(c, step)}, 0, {c}_raw{step}) AS {c}_at{step}" for c in here)
             query = f"SELECT *, {', '.join(kept)} FROM (SELECT *, {', '.join(raw)} FROM ({query}))"
         results = []
         for component in self.components:
             steps = [f"{c}_at{step}" for step, c in self._forms if c == component] or ["NULL::DOUBLE"]
             results.append(f"coalesce({', '.join(steps)}) AS {self.part}_{component}")
-        negative = " OR ".join(f"{c}_raw{step} < 0" for step, c in self._forms) or "false"
+        negative = " OR ".join(_is_negative(c, step) for step, c in self._forms) or "false"
         return f"SELECT *, {', '.join(results)}, ({negative}) IS TRUE AS {self.part}_negative FROM ({query})"
 
     def in_range(self) -> str:
@@ -127,6 +129,10 @@ _SHOOT_FACTS = {
     "shoots": ("root_fraction", "count_foliage", *(f"{part}_fraction" for part in CARBON_PARTS)),
     "roots": (),
 }
+
+
+def _is_negative(component: str, step: int) -> str:
+    return "false" if component.startswith(TERM) else f"{component}_raw{step} < 0"
 
 
 def _case(column: str, branches: Mapping[str, int]) -> str:

@@ -1,13 +1,10 @@
 -- Rows that share a tag within a visit: the stems of one tree, or a slip.
 CREATE TEMP TABLE repeated_tags AS
-WITH repeated AS (
-    SELECT xor(tag, hash(visit_id)) AS key FROM weighed_rows WHERE tag IS NOT NULL GROUP BY key HAVING count(*) > 1
-)
 SELECT rowid AS row_id, source_row, visit_id, kind_id, dbh_cm, dsh_cm, height_m,
        row_number() OVER (PARTITION BY visit_id, tag ORDER BY dbh_cm DESC, source_row) AS rank,
        min(source_row) OVER (PARTITION BY visit_id, tag) AS first_row,
        min(source_row) OVER (PARTITION BY visit_id, tag, kind_id, dbh_cm, dsh_cm, height_m) AS first_copy
-FROM weighed_rows SEMI JOIN repeated ON key = xor(tag, hash(visit_id));
+FROM weighed_rows SEMI JOIN repeated ON key = ${key};
 
 -- They are followed as stems, from the thickest down.
 UPDATE weighed_rows SET tag = hash(tag, r.rank) FROM repeated_tags r WHERE weighed_rows.rowid = r.row_id AND r.rank > 1;

@@ -1,5 +1,6 @@
 -- The trees are weighed once, into a scratch table that the sums and checks all read.
-CREATE TEMP TABLE weighed_rows AS
+-- For a lone sheet, tree_masses is that table.
+CREATE TEMP ${relation} weighed_rows AS
 SELECT source_row, visit_id, kind_id, if(tree IS NOT NULL, hash(tree, stem), NULL) AS tag, status,
        decay_class, dbh_cm::FLOAT AS dbh_cm, dsh_cm::FLOAT AS dsh_cm, height_m::FLOAT AS height_m,
        height_measured, wood_density::FLOAT AS wood_density, density_measured,
@@ -71,7 +72,7 @@ CREATE TABLE model_use AS
 SELECT c.campaign, m.part, m.model, sum(trees)::BIGINT AS trees, exact_sum(tco2e) AS co2e_t,
        coalesce(sum(trees) FILTER (NOT in_range), 0)::BIGINT AS trees_out_of_range,
        coalesce(exact_sum(if(NOT in_range, tco2e, NULL)), 0) AS co2e_out_of_range_t,
-       min(dbh_min_cm) AS dbh_min_cm, max(dbh_max_cm) AS dbh_max_cm
+       min(dbh_min_cm) AS dbh_min_cm, max(dbh_max_cm) AS dbh_max_cm, count(in_range) > 0 AS has_range
 FROM (UNPIVOT tree_groups ON shoot_match, root_match INTO NAME role VALUE match_id) g
 JOIN species_matches m USING (match_id)
 JOIN campaigns c ON c.position = g.campaign_position

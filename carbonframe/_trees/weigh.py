@@ -25,7 +25,8 @@ def weigh_trees(
     fit_heights(project, settings.heights.min_trees)
     extras = extra_columns(project)
     db.execute(_masses_sql(project, matches, extras, sheet))
-    db.execute(script(__file__, "totals", root_ratio=_root_ratio_sql(project, settings)))
+    root_ratio = _root_ratio_sql(project, settings)
+    db.execute(script(__file__, "totals", root_ratio=root_ratio, relation="VIEW" if sheet else "TABLE"))
     report_weighing(project, matches, settings, sheet)
     db.execute(_tree_biomass_sql(project, settings, extras))
     return matches
@@ -50,6 +51,7 @@ def _masses_sql(project: Project, matches: Mapping[int, Match], extras: list[str
     return script(
         __file__,
         "weigh",
+        relation="TABLE" if sheet else "VIEW",
         zones=scalar(project.db, "SELECT coalesce(max(zone_id), 0) + 1 FROM visit_contents"),
         density_wanted=wants_density,
         extras=f"struct_pack({', '.join(f't.{ident(name)}' for name in extras)})" if extras else "NULL",

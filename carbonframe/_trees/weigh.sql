@@ -25,8 +25,8 @@ LEFT JOIN visit_curves USING (visit_id)
 LEFT JOIN height_curves h USING (curve_id)
 ORDER BY v.visit_id;
 
--- From a row of the sheet to its masses, in kg. Nothing here is stored: it is computed when asked for.
-CREATE VIEW tree_masses AS
+-- From a row of the sheet to its masses, in kg. In a results file this is a view, computed when asked for.
+CREATE ${relation} tree_masses AS
 WITH measured AS (
     SELECT t.source_row, t.visit_id, k.kind_id, t.tree, t.stem, t.status, t.decay_class,
            t.dbh_cm, t.dsh_cm, t.planted::INTEGER AS planted, t.count, ${extras} AS extras,
@@ -51,7 +51,8 @@ matched AS (
     FROM measured
 ),
 with_coefficients AS (
-    SELECT m.*, s.* EXCLUDE (match_id), r.* EXCLUDE (match_id)
+    SELECT m.*, ln(dbh_cm) AS ln_dbh_cm, ln(dsh_cm) AS ln_dsh_cm, ln(height_m) AS ln_height_m,
+           s.* EXCLUDE (match_id), r.* EXCLUDE (match_id)
     FROM matched m
     JOIN shoots_coefficients s ON s.match_id = m.shoot_match
     JOIN roots_coefficients r ON r.match_id = m.root_match

@@ -35,9 +35,7 @@ def write_budget(
     errors = VisitErrors(project, survey, sizes)
     plot_errors = {pool: errors.plot_se([pool]) for pool in TREE_POOLS}
     plot_errors |= {TOTAL: errors.plot_se([pool for pool in TREE_POOLS if pool in survey.pools])}
-    incomplete = ", ".join(
-        literal(f"{campaign}/{pool}") for (campaign, pool), sources in gaps.items() if sources
-    )
+    incomplete = ", ".join(literal("/".join(place)) for place in sorted(gaps) if gaps[place])
     with registered(db, visit_se={"visit_id": np.arange(errors.visits), **plot_errors}):
         db.execute(script(__file__, "budget", incomplete=incomplete))
     stocks, changes = [], []

@@ -28,7 +28,14 @@ class VisitErrors:
         self._db, self._survey = project.db, survey
         self.visits = len(survey.visit_unit)
         fragments = {"height_cv": literal(sizes.height_cv), "density_sd": literal(sizes.wood_density_sd)}
-        squares = _products(INDEPENDENT, "", "")
+        # Most models have no use for one measurement or another, and its errors need not be summed.
+        (self._matters,) = project.sql(
+            """SELECT true AS measurement, bool_or(a_height != 0 OR r_height != 0) AS height,
+                      bool_or(a_density != 0 OR r_density != 0) AS wood_density,
+                      bool_or(a_residual != 0 OR r_residual != 0) AS residual
+               FROM pair_errors"""
+        )
+        squares = self._products(INDEPENDENT, "", "")
         self._db.execute(
             script(__file__, "trees", diameter_sd=sizes.diameter_sd_cm, squares=squares, **fragments)
         )
@@ -94,7 +101,7 @@ class VisitErrors:
         positions = [self._survey.campaigns.index(campaign) for campaign in (earlier, later)]
         self._db.execute(
             f"""CREATE OR REPLACE TEMP TABLE visit_covariances AS
-                SELECT x.visit_id AS earlier_id, y.visit_id, y.dead, {_products(_LASTING, "x.", "y.")}
+                SELECT x.visit_id AS earlier_id, y.visit_id, y.dead, {self._products(_LASTING, "x.", "y.")}
                 FROM tree_errors x JOIN tree_errors y USING (plot_id, tag, dead)
                 WHERE x.campaign_position = {positions[0]} AND y.campaign_position = {positions[1]}
                 GROUP BY ALL"""
@@ -104,13 +111,12 @@ class VisitErrors:
         earlier_visit[linked["visit_id"]] = linked["earlier_id"]
         return earlier_visit, _moments(self._db, "FROM visit_covariances", _LASTING, self.visits)
 
-
-def _products(sources: Sequence[str], x: str, y: str) -> str:
-    return ", ".join(
-        f"sum({x}a_{s} * {y}a_{s})::FLOAT AS aa_{s}, sum({x}r_{s} * {y}r_{s})::FLOAT AS rr_{s}, "
-        f"sum({x}a_{s} * {y}r_{s})::FLOAT AS ar_{s}"
-        for s in sources
-    )
+    def _products(self, sources: Sequence[str], x: str, y: str) -> str:
+        return ", ".join(
+            f"{f'sum({x}{a}_{s} * {y}{b}_{s})' if self._matters[s] else 0}::FLOAT AS {a}{b}_{s}"
+            for s in sources
+            for a, b in ("aa", "rr", "ar")
+        )
 
 
 def _moments(db: Db, query: str, sources: Sequence[str], visits: int) -> Moments:

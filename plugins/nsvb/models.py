@@ -92,9 +92,9 @@ def _equations(code: int, division: str, origin: str) -> Section:
             **(density if "wdsg" in formula else {}),
         }
     return whole | {
-        "stem_wood": {"formula": f"aboveground * {wood} / ({wood} + {bark} + {branch})", **parts},
-        "stem_bark": {"formula": f"aboveground * {bark} / ({wood} + {bark} + {branch})", **parts},
-        "branches": {"formula": f"aboveground * {branch} / ({wood} + {bark} + {branch})", **parts},
+        "stem_wood": {"formula": f"aboveground * ({wood}) / ({wood} + {bark} + {branch})", **parts},
+        "stem_bark": {"formula": f"aboveground * ({bark}) / ({wood} + {bark} + {branch})", **parts},
+        "branches": {"formula": f"aboveground * ({branch}) / ({wood} + {bark} + {branch})", **parts},
     }
 
 

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from carbonframe import InputError
+from carbonframe import InputError, Tree, biomass
 from carbonframe._catalog import predict
 from carbonframe._formula import evaluate
 
@@ -81,3 +81,12 @@ load_catalog().check_use(["ung2008", "nsvb"])
         -1
     ]
     assert "InputError" in last and 'pip install "carbonframe[us]"' in last and "ung2008" not in last
+
+
+def test_weighing_in_sql_gives_the_packages_biomass():
+    codes = [12, 111, 131, 202, 316, 802, 833, 901]
+    trees = [Tree(species=str(code), dbh_cm=24 * 2.54, height_m=90 * 0.3048) for code in codes]
+    found = biomass(trees, use=["nsvb"], roots=0)
+    expected = [_theirs(estimators.total_aboveground_biomass, code, origin=0)[1] for code in codes]
+    assert found.aboveground_kg.tolist() == pytest.approx(expected, rel=1e-9)
+    assert (found.stem_kg + found.branches_kg).tolist() == pytest.approx(expected, rel=1e-9)

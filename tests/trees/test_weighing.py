@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 import pandas
 import pytest
-from plugin_files import model
+from plugin_files import model, write_study
 from projects import OAK, inventory
 from pytest import approx
 
@@ -154,3 +154,42 @@ def test_a_report_with_shis_equations_warns_beside_the_total(projects):
     html = projects.run(use="shi2022", **ONE_PLOT, trees=trees).html
     answer = html[html.index('class="answer"') :].split("</div>")[0]
     assert "over-credit" in answer and "2.7" in answer
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sql_gives_what_the_formulas_say_however_they_are_rearranged(tmp_path, seed):
+    """Powers go onto logarithms and shared terms are set apart; here they are written out in NumPy."""
+    random = np.random.default_rng(seed)
+    d, h, (b, c) = random.uniform(1, 90, 50), random.uniform(2, 40, 50), random.uniform(0.5, 2.5, 2).tolist()
+    shared = "((dbh_in^2 * height_m)^b - 50)"
+    equations = (
+        f'stem = {{ formula = "ln_dbh_cm * dbh_cm^b * height_m^c", ln_dbh_cm = 0.02, b = {b}, c = {c} }}\n'
+        f'branches = {{ formula = "{shared}^2 / (1 + {shared}^2)", b = {b} }}\n'
+        f'foliage = {{ formula = "dbh_cm^b + max({shared}, 0)", b = {c} }}'
+    )
+    write_study(tmp_path, model(equations))
+    pandas.DataFrame({"species": OAK, "dbh_cm": d, "height_m": h}).to_csv(tmp_path / "t.csv", index=False)
+    found = carbonframe.biomass(tmp_path / "t.csv", use=["mine"], roots=0)
+    x = (d / 2.54) ** 2 * h
+    expected = [
+        0.02 * d**b * h**c,
+        (x**b - 50) ** 2 / (1 + (x**b - 50) ** 2),
+        d**c + np.maximum(x**c - 50, 0),
+    ]
+    np.testing.assert_allclose(found[list(PARTS[:3])].T, expected, rtol=1e-11)
+
+
+def test_a_large_frame_keeps_its_order_labels_and_gaps():
+    kinds = pandas.DataFrame(
+        {
+            "species": [SPRUCE, " Acer rubrum", PINE],
+            "dbh_cm": [9, 20, None],
+            "status": ["live", "live", "missing"],
+            "crew": ["a", None, "b"],
+        }
+    )
+    picks = np.random.default_rng(0).integers(3, size=300_000)
+    expected, found = (weigh(trees, "jenkins2003", roots=0.2) for trees in (kinds, kinds.iloc[picks]))
+    assert expected.model.isna().tolist() == [False, False, True] and expected.species[1] == "Acer rubrum"
+    assert expected.crew.isna().tolist() == [False, True, False]
+    pandas.testing.assert_frame_equal(*(f.drop(columns="source_row") for f in (found, expected.iloc[picks])))
