@@ -10,6 +10,15 @@ from typing import TYPE_CHECKING, Any
 from carbonframe._core.version import __version__
 
 if TYPE_CHECKING:
+    from carbonframe._analysis.api import compare as compare
+    from carbonframe._analysis.api import map_plots as map_plots
+    from carbonframe._analysis.api import plan as plan
+    from carbonframe._audit.compare import Difference as Difference
+    from carbonframe._audit.explain.explain import explain as explain
+    from carbonframe._audit.export.export import export as export
+    from carbonframe._audit.verify import Verification as Verification
+    from carbonframe._audit.verify import verify as verify
+    from carbonframe._authoring.fitted import fit as fit
     from carbonframe._core.findings import Finding as Finding
     from carbonframe._core.findings import InputError as InputError
     from carbonframe._core.hooks import hookimpl as hookimpl
@@ -26,6 +35,8 @@ if TYPE_CHECKING:
     from carbonframe._crediting.interface import Rules as Rules
     from carbonframe._crediting.interface import Sample as Sample
     from carbonframe._crediting.interface import Step as Step
+    from carbonframe._fitting.validation import validate as validate
+    from carbonframe._forecast.make import forecast as forecast
     from carbonframe._pipeline.run import check as check
     from carbonframe._pipeline.run import run as run
     from carbonframe._pipeline.sheet import biomass as biomass
@@ -34,6 +45,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Column": "_core.tables",
     "CreditingSettings": "_crediting.interface",
+    "Difference": "_audit.compare",
     "Finding": "_core.findings",
     "InputError": "_core.findings",
     "Methodology": "_crediting.interface",
@@ -48,10 +60,20 @@ _HOMES = {
     "Step": "_crediting.interface",
     "Table": "_core.tables",
     "Tree": "_core.interfaces",
+    "Verification": "_audit.verify",
     "biomass": "_pipeline.sheet",
     "check": "_pipeline.run",
+    "compare": "_analysis.api",
+    "explain": "_audit.explain.explain",
+    "export": "_audit.export.export",
+    "fit": "_authoring.fitted",
+    "forecast": "_forecast.make",
     "hookimpl": "_core.hooks",
+    "map_plots": "_analysis.api",
+    "plan": "_analysis.api",
     "run": "_pipeline.run",
+    "validate": "_fitting.validation",
+    "verify": "_audit.verify",
 }
 
 __all__ = ["__version__", *_HOMES]

@@ -23,6 +23,14 @@ def projects(tmp_path):
 
 
 @pytest.fixture(scope="session")
+def demo(cli, tmp_path_factory):
+    """The example project with its results. Copy it before changing anything."""
+    folder = tmp_path_factory.mktemp("example") / "carbonframe-demo"
+    assert cli("demo", folder).exit_code == 0
+    return folder
+
+
+@pytest.fixture(scope="session")
 def cli():
     """Runs a command in this process. A traceback fails the test."""
     return lambda *arguments: CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)

@@ -6,16 +6,14 @@ Command modules import their library function inside the command, so that `--hel
 import gc
 import os
 import sys
-from importlib import import_module
 from typing import Any
 
 import click
 
+from carbonframe._cli import analysis, audit, catalog, felled, forecast, project, sheets
 from carbonframe._cli.output import print_findings
 from carbonframe._core.findings import InputError
 from carbonframe._core.version import __version__
-
-_MODULES = ("project", "sheets", "catalog", "audit", "felled", "analysis", "forecast")
 
 
 class _Commands(click.Group):
@@ -40,10 +38,6 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8")
 
 
-for _name in _MODULES:
-    try:
-        _module = import_module(f"{__name__}.{_name}")
-    except ModuleNotFoundError:
-        continue
+for _module in (project, sheets, catalog, audit, felled, analysis, forecast):
     for _command in _module.COMMANDS:
         main.add_command(_command)

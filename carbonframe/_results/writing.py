@@ -17,7 +17,7 @@ from carbonframe._results.reading import REPORT_FILE, RESULTS_FILE
 DEFAULT_MEMORY = "2GB"
 
 # DuckDB's limit covers only its own buffers. The rest is for Python, NumPy and what the allocator holds.
-_DUCKDB_SHARE = 0.72
+_DUCKDB_SHARE = 0.68
 _LEAST_BYTES = 200e6
 _SCRATCH = ".unfinished-"
 _KEPT = "Earlier results are untouched."

@@ -16,11 +16,10 @@ CUT_OFF = """() => [...document.querySelectorAll("body *")].filter(element => {
 }).map(element => element.outerHTML.slice(0, 120))"""
 
 
-def test_the_report_needs_no_network_logs_no_error_and_fits_phone_and_paper(cli, tmp_path):
+def test_the_report_needs_no_network_logs_no_error_and_fits_phone_and_paper(demo):
     from playwright.sync_api import sync_playwright
 
-    assert cli("demo", tmp_path / "demo").exit_code == 0
-    address, requests, errors = (tmp_path / "demo" / "results" / "report.html").as_uri(), [], []
+    address, requests, errors = (demo / "results" / "report.html").as_uri(), [], []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM).new_page()
         page.on("request", lambda request: requests.append(request.url))

@@ -11,13 +11,8 @@ from carbonframe._core.progress import step
 from carbonframe._core.sql import Db, columns_of, connect, ident, literal
 from carbonframe._core.text import spreadsheet_text
 from carbonframe._results.reading import attach_results, seal
+from carbonframe._results.views import PUBLIC_VIEWS
 
-_RESULTS = (
-    *("tree_biomass", "plot_stocks", "stand_stocks", "project_stocks", "stand_changes", "stock_changes"),
-    *("credits", "credit_steps", "credit_vintages", "uncertainty_budget", "change_uncertainty_budget"),
-    *("sensitivity", "stand_structure", "plot_dynamics", "height_curves", "model_use", "model_validation"),
-    *("findings", "parameters", "studies", "models", "equations", "coefficients"),
-)
 # A view has no order of its own, and the same results should give the same files.
 _ORDER = ("visit_id", "source_row", "from_campaign", "pool", "tree", "stem")
 _FORMULA_SIGNS = r"^[=+\-@\t\r]"
@@ -42,7 +37,7 @@ def _copy_all(results: Path, scratch: Path, kind: str) -> list[Path]:
         db.execute(f"USE {STORED}; SET allowed_directories = [{literal(str(scratch))}]")
         seal(db)
         stored, files = relations(db, STORED), []
-        for name in (n for n in stored if n in _RESULTS or (is_input(n) and n.isidentifier())):
+        for name in (n for n in stored if n in PUBLIC_VIEWS or (is_input(n) and n.isidentifier())):
             step(f"Writing {name}")
             files.append(scratch / f"{name}.{kind}")
             _copy(db, name, stored[name] is not None, files[-1])
