@@ -17,7 +17,7 @@ from carbonframe._growth.settings import Forecast
 _WHERE = {"file": PROJECT_FILE, "field": "crediting.harvest"}
 
 
-def is_capped(forecast: Forecast, settings: CreditingSettings) -> bool:
+def _is_capped(forecast: Forecast, settings: CreditingSettings) -> bool:
     """Any cutting brings the cap. Only `harvest = false`, written out, exempts thinnings."""
     if "harvest" not in settings.model_fields_set or settings.harvest:
         return settings.harvest or forecast.cuts
@@ -38,7 +38,7 @@ def capped(
         crediting.settings,
         any(_falls(c.carbon_t_ha) for c in outlook.curves.values() if not c.fitted),
     )
-    if not is_capped(outlook.forecast, settings):
+    if not _is_capped(outlook.forecast, settings):
         if outlook.forecast.cuts:
             message = (
                 "is false, so the thinnings bring no long-term average cap. Check that your standard agrees."
@@ -69,7 +69,12 @@ def capped(
         project.record(
             "crediting.long_term_average_tco2e", cap, PROJECT_FILE if cap == stated else "The forecast"
         )
-    return replace(crediting, settings=settings.model_copy(update={"long_term_average_tco2e": cap}))
+    return with_cap(crediting, cap)
+
+
+def with_cap(crediting: Crediting, cap: float | None) -> Crediting:
+    settings = crediting.settings.model_copy(update={"long_term_average_tco2e": cap})
+    return replace(crediting, settings=settings)
 
 
 def _falls(carbon_t_ha: np.ndarray) -> bool:

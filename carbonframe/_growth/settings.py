@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import unicodedata
 from typing import Any, Literal
 
 from pydantic import Field, model_validator
@@ -125,4 +126,4 @@ class Forecast(Section):
 
 def key(name: str | None) -> str:
     """Names of stands and regimes match in any letter case and spacing."""
-    return " ".join((name or "").split()).casefold()
+    return unicodedata.normalize("NFC", " ".join((name or "").split())).casefold()

@@ -10,6 +10,7 @@ import numpy as np
 from carbonframe._catalog.model import Model
 from carbonframe._core.config import PROJECT_FILE, suggestion
 from carbonframe._core.interfaces import Project
+from carbonframe._core.text import listed
 from carbonframe._growth.curve import Curve
 from carbonframe._growth.mean_trees import weigh_mean_trees
 from carbonframe._growth.settings import Forecast, Regime, key
@@ -30,12 +31,11 @@ _YOUNG_YR = 5
 
 def regimes_and_rows(project: Project, forecast: Forecast) -> list[tuple[Regime, list[Row]]]:
     """Each regime with its rows, by age. One that only the table names has no settings of its own."""
-    file, regimes = project.file("yields"), {key(regime.name): regime for regime in forecast.regime}
+    file = project.file("yields")
     rows = project.sql("FROM input_yields ORDER BY age, source_row") if file else []
-    tabled = [regime for regime in forecast.regime if regime.growth == "table"]
+    regimes = {key(regime.name): regime for regime in _named(forecast.regime, rows)}
+    tabled = [regime for regime in regimes.values() if regime.growth == "table"]
     lone = tabled[0].name if len(tabled) == 1 else ""
-    if lone == "" and len({key(row["regime"]) for row in rows}) == 1 and "" in regimes:
-        rows = [row | {"regime": None} for row in rows]
     by_regime: dict[str, list[Row]] = {name: [] for name in regimes}
     unnamed = not any(row["regime"] for row in rows) and len(tabled) <= 1
     for row in rows:
@@ -58,6 +58,16 @@ def regimes_and_rows(project: Project, forecast: Forecast) -> list[tuple[Regime,
         project.findings.error("bad_forecast", message, file=PROJECT_FILE, field="forecast")
     project.findings.stop_on_errors()
     return [(regime, by_regime[name]) for name, regime in regimes.items()]
+
+
+def _named(regimes: list[Regime], rows: list[Row]) -> list[Regime]:
+    """A lone regime with no name is the table's."""
+    names = list({key(row["regime"]): row["regime"] for row in rows if row["regime"]}.values())
+    if not names or not regimes or regimes[0].name or regimes[0].growth == "plots":
+        return regimes
+    if len(names) > 1:
+        raise regimes[0].refusal("name", f"is missing. Choose from the yields table's: {listed(names)}.")
+    return [regimes[0].model_copy(update={"name": names[0]})]
 
 
 def _error(project: Project, row: Row, field: str | None, message: str) -> None:

@@ -14,7 +14,7 @@ from carbonframe._estimate.stocks import estimate_stocks
 from carbonframe._estimate.survey import Survey
 from carbonframe._fitting.evidence import write_evidence
 from carbonframe._growth import mean_trees
-from carbonframe._growth.cap import capped, is_capped
+from carbonframe._growth.cap import capped
 from carbonframe._growth.comparison import write_comparison
 from carbonframe._growth.outlook import look_ahead
 from carbonframe._growth.store import write_forecast
@@ -36,8 +36,12 @@ MATCH_TABLES = ("species_kinds", "species_matches", "stand_matches", *mean_trees
 
 def match(project: Project, catalog: Catalog, equations: Equations) -> dict[str, Model]:
     """Write MATCH_TABLES, and return the models in them."""
-    models = match_species(project, catalog, equations) | match_stand_models(project, catalog, equations)
+    models = match_inventory(project, catalog, equations)
     return models | mean_trees.match_mean_trees(project, catalog, equations)
+
+
+def match_inventory(project: Project, catalog: Catalog, equations: Equations) -> dict[str, Model]:
+    return match_species(project, catalog, equations) | match_stand_models(project, catalog, equations)
 
 
 def measure_stocks(
@@ -61,21 +65,15 @@ def measure_stocks(
 
 
 def compute_stocks(
-    project: Project,
-    models: Mapping[str, Model],
-    settings: Settings,
-    extensions: Extensions,
-    *,
-    whole_forecast: bool = False,
+    project: Project, models: Mapping[str, Model], settings: Settings, extensions: Extensions
 ) -> tuple[dict[int, Match], Survey]:
-    """The stocks and the credits. Of the forecast, the credits need only its cap."""
+    """The stocks, the forecast if there is one, and the credits under its cap."""
     matches, survey = measure_stocks(project, models, settings, extensions)
     crediting, forecast = extensions.crediting, extensions.forecast
-    if forecast and (whole_forecast or (crediting and is_capped(forecast, crediting.settings))):
+    if forecast:
         outlook = look_ahead(project, models, settings, forecast, crediting.settings if crediting else None)
-        if whole_forecast:
-            write_forecast(project, outlook, crediting)
-            write_comparison(project, outlook, survey)
+        write_forecast(project, outlook, crediting)
+        write_comparison(project, outlook, survey)
         crediting = capped(project, outlook, crediting, survey) if crediting else None
     credit_project(project, survey, crediting)
     return matches, survey
@@ -85,7 +83,7 @@ def compute(
     project: Project, models: Mapping[str, Model], settings: Settings, extensions: Extensions
 ) -> None:
     """All of the results: the stocks, and what says how far to trust them."""
-    matches, survey = compute_stocks(project, models, settings, extensions, whole_forecast=True)
+    matches, survey = compute_stocks(project, models, settings, extensions)
     responses = responders(project, matches, settings)
     step("Following trees between campaigns")
     link_trees(project)

@@ -1,12 +1,15 @@
 """Recompute the stock and the credits with each other model that fits the project's species put first."""
 
+from dataclasses import replace
+
 from carbonframe._catalog import Catalog
 from carbonframe._core.findings import InputError
 from carbonframe._core.interfaces import Project
 from carbonframe._core.progress import listening, step
 from carbonframe._core.sql import Db, ident, insert, scalar, script
+from carbonframe._growth.cap import with_cap
 from carbonframe._inventory.settings import Settings
-from carbonframe._pipeline.compute import compute_stocks, match
+from carbonframe._pipeline.compute import compute_stocks, match_inventory
 from carbonframe._pipeline.extensions import Extensions
 
 # Each trial weighs every tree again, so past this many it runs only on request.
@@ -33,12 +36,19 @@ def write_sensitivity(project: Project, catalog: Catalog, settings: Settings, ex
         entries = catalog.alternatives([catalog.identify(name, use) for (name,) in names], use)
     own = _outcome(db, None, set())
     in_use = {row["model"] for row in project.sql("SELECT model FROM model_use")}
-    trials = []
+    trials, extensions = [], _under_the_same_cap(db, extensions)
     for entry in entries:
         step(f"Trying {entry}")
         with listening(None):
             trials += _trial(project, catalog, settings, extensions, entry, in_use)
     insert(db, "sensitivity", own + trials if trials else [])
+
+
+def _under_the_same_cap(db: Db, extensions: Extensions) -> Extensions:
+    """A trial weighs the measured trees anew. It keeps the run's long-term average, and makes no forecast."""
+    crediting = extensions.crediting
+    cap = scalar(db, "SELECT min(value) FROM credit_steps WHERE name = 'long_term_average'")
+    return replace(extensions, forecast=None, crediting=with_cap(crediting, cap) if crediting else None)
 
 
 def _trial(
@@ -63,7 +73,7 @@ def _trial(
             for table in (ident(row["table_name"]) for row in inputs):
                 db.execute(f"CREATE VIEW {table} AS FROM {home}.{table}")
             trial = Project(db, carbon_fraction=project.carbon_fraction)
-            models = match(trial, catalog, equations)
+            models = match_inventory(trial, catalog, equations)
             if not _could_weigh(db, entry):
                 return []
             compute_stocks(trial, models, settings.model_copy(update={"equations": equations}), extensions)

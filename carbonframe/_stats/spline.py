@@ -14,9 +14,11 @@ from carbonframe._stats.sampling import Floats
 
 EXACT_UP_TO, KNOTS = 1000, 600
 
-_BATCH = 4000
+_BATCH = 500
 # GCV can fall again towards interpolation, where it is 0 / 0.
 _MOST_DF_SHARE = 0.95
+# A squared distance this small, where the knots span 1, is rounding.
+_SAME_PLACE = 1e-14
 
 
 def _batches(count: int) -> Iterator[slice]:
@@ -25,9 +27,10 @@ def _batches(count: int) -> Iterator[slice]:
 
 def _kernel(a: Floats, b: Floats) -> Floats:
     """r² ln r in two dimensions, and −r in three."""
-    squares = np.zeros((len(a), len(b)))
-    for axis in range(a.shape[1]):
-        squares += np.subtract.outer(a[:, axis], b[:, axis]) ** 2
+    squares = a @ (-2 * b.T)
+    squares += (a**2).sum(axis=1)[:, None]
+    squares += (b**2).sum(axis=1)
+    squares[squares < _SAME_PLACE] = 0
     return squares * np.log(squares + 1e-300) / 2 if a.shape[1] == 2 else -np.sqrt(squares)
 
 
@@ -62,10 +65,18 @@ class _Basis:
         self._reproduce = np.linalg.pinv(plane)
         self._of_plane = self._reproduce @ between
 
+    def _terms(self, x: Floats) -> tuple[Floats, Floats]:
+        x = (x - self._centre) / self._scale
+        return np.column_stack([np.ones(len(x)), x]), _kernel(x, self.knots)
+
+    def summed(self, x: Floats, weights: Floats) -> Floats:
+        """The weighted sum of the points' features."""
+        plane, kernel = (weights @ terms for terms in self._terms(x))
+        return np.append(plane, (kernel - plane @ self._of_plane) @ self._whiten)
+
     def at(self, x: Floats) -> tuple[Floats, Floats]:
         """The features, the plane's first; and the prior variance that the knots leave unexplained."""
-        x = (x - self._centre) / self._scale
-        plane, kernel = np.column_stack([np.ones(len(x)), x]), _kernel(x, self.knots)
+        plane, kernel = self._terms(x)
         rest = kernel - plane @ self._of_plane
         bent = rest @ self._whiten
         prior = -np.einsum("ij,ij->i", plane, (kernel + rest) @ self._reproduce.T)
@@ -97,7 +108,7 @@ class Spline:
 
     def mean_se(self, x: Floats, weights: Floats) -> float:
         """Of a weighted mean over many points, in which the detail between the knots averages out."""
-        total = sum(weights[rows] @ self.basis.at(x[rows])[0] for rows in _batches(len(x)))
+        total = sum(self.basis.summed(x[rows], weights[rows]) for rows in _batches(len(x)))
         return float(np.sqrt(self.variance) * np.linalg.norm(total @ self.root) / weights.sum())
 
 

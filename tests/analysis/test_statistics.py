@@ -81,6 +81,7 @@ def test_the_standard_error_is_that_of_universal_kriging():
     right = np.vstack([-cdist(x, new), np.ones(6), new.T])
     variance = -(right * np.linalg.solve(system, right)).sum(axis=0) * spline.variance / spline.smoothing
     assert spline.predict(new)[1] == pytest.approx(np.sqrt(variance))
+    assert spline.mean_se(x[[0, 0]], np.array([1.0, 3.0])) == pytest.approx(spline.predict(x[:1])[1][0])
 
 
 def test_5000_plots_on_a_low_rank_basis_recover_the_surface_within_its_errors():

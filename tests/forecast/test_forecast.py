@@ -87,6 +87,13 @@ def test_a_schedule_plants_parts_of_stands_in_different_years_under_different_re
     assert by_stand["carbon_t_ha"].tolist() == pytest.approx([22 / 3, 3])
 
 
+def test_yields_of_one_stand_are_not_lent_to_another(project):
+    found = forecast(
+        project(yields="stand,age,aboveground_carbon_t_ha\nA,10,10", stands=STAND + "\nB,9,2020")
+    )
+    assert found["stock_tco2e"][9] == pytest.approx(110) and "land_not_forecast" in codes(found)
+
+
 def test_beyond_the_table_the_stock_is_held_unless_asked_and_either_way_is_marked(project):
     held = forecast(project(head="years = 12"))
     folder = project('roots = 0\nbeyond_table = "extend"', head="years = 12")

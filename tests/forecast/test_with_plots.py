@@ -5,9 +5,10 @@ import shutil
 import duckdb
 import numpy as np
 import pytest
-from projects import OAK, crediting, inventory
+from plugin_files import write_study
+from projects import OAK, UNIT, crediting, inventory
 
-from carbonframe import InputError
+from carbonframe import InputError, run
 from carbonframe._core.resources import DATA
 from carbonframe._forecast.make import forecast
 from carbonframe._stats.growth import fit_growth
@@ -69,6 +70,14 @@ def test_the_cap_counts_from_the_first_campaign_and_a_lower_stated_one_holds(pro
     toml = FELLED + crediting(settings=f"risk_rating_pct = 20\n{stated}", y2018=PLAIN)
     results = projects.run(toml, yields=YIELDS, **planted({2012: [25, 25], 2018: [80, 80]}))
     assert results.value("credit_steps", "value", name="long_term_average") == pytest.approx(cap)
+
+
+def test_a_trial_of_other_equations_keeps_the_cap(projects):
+    toml = FELLED + crediting(y2018=PLAIN) + '[uncertainty]\nsensitivity = ["heavy"]'
+    folder = projects.write(toml, yields=YIELDS, **planted({2010: [0, 0], 2018: [40, 40]}))
+    write_study(folder, UNIT.replace("a = 100", "a = 200"), "heavy")
+    credits = run(folder).sql("SELECT credits FROM sensitivity WHERE campaign = '2018' ORDER BY credits")
+    assert credits["credits"].tolist() == [40 * 11 * 0.8, 495 * 0.8]
 
 
 def test_a_curve_from_the_plots_recovers_their_growth_and_later_campaigns_test_it(projects, cli):
