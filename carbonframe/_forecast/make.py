@@ -12,6 +12,7 @@ from carbonframe._core.files import replacing
 from carbonframe._core.findings import Findings, InputError, refuse
 from carbonframe._core.interfaces import Project
 from carbonframe._core.sql import records
+from carbonframe._forecast.conditions import check_conditions
 from carbonframe._forecast.page import headline, render_forecast
 from carbonframe._forecast.sheets import find_sheets, load_sheets
 from carbonframe._growth.outlook import look_ahead
@@ -73,6 +74,8 @@ def _build(project: Project, folder: Path) -> str:
         measure_stocks(project, models, settings, extensions)
     outlook = look_ahead(project, models, settings, forecast, crediting.settings if crediting else None)
     credits = write_forecast(project, outlook, crediting)
+    if credits:
+        check_conditions(project, outlook, credits)
     return render_forecast(project, settings, outlook, credits, models)
 
 

@@ -70,6 +70,7 @@ def render_forecast(
         curve_charts=[_curve_chart(curve, outlook) for curve in curves[:_MOST_REGIMES_DRAWN]],
         caveats=list({(m.study, c.text, c.headline): None for m in used for c in m.caveats}),
         steps=_steps(credits) if credits else [],
+        readings=credits.rules.readings if credits else (),
         findings=grouped(project.findings),
         parameters=sorted(project.parameters.items()),
         files=records(db, "FROM input_files ORDER BY table_name"),

@@ -53,7 +53,20 @@ def ex_ante(project: Project, outlook: Outlook, crediting: Crediting) -> ExAnte:
             raise refuse(
                 "no_credits", f"The credits of year {year} cannot be forecast under this methodology."
             )
+    if any(sample.kind == "trees" for sample in rules.samples.values()) and "units" in ledger[0]:
+        _check_census(project, outlook, ledger[0]["units"])
     return ExAnte(crediting, deduction_pct, rules, ledger)
+
+
+def _check_census(project: Project, outlook: Outlook, units: float) -> None:
+    """A census credits so many trees, where a forecast goes by hectares."""
+    stems = sum(p.area_ha * (outlook.curves[p.regime].regime.stems_per_ha or 0) for p in outlook.plantings)
+    if abs(stems - units) > 0.01 * units:
+        message = (
+            f"The census is of {units:,.0f} trees, but the areas times stems_per_ha give {stems:,.0f}. "
+            "The forecast goes by the areas: check that it is of the same trees."
+        )
+        project.findings.warning("census_differs", message, file=PROJECT_FILE, field="forecast.regime")
 
 
 def _deduction_pct(project: Project, forecast: Forecast, crediting: Crediting) -> float:

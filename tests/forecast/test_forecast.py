@@ -141,6 +141,17 @@ def test_a_census_has_no_benchmark_or_leakage(project):
     found = forecast(project("stems_per_ha = 30", census, yields=MEAN_TREE))
     # 90 trees · 0.9 · 0.1 t C in 5 years is 5.94 t CO₂e a year.
     assert found["removals_tco2e"][0] == pytest.approx(5.94 * 0.9)
+    assert "census_differs" not in codes(found)
+    assert "census_differs" in codes(forecast(project("stems_per_ha = 40", census, yields=MEAN_TREE)))
+
+
+def test_the_standards_conditions_are_checked(project):
+    gold = '[crediting]\nmethodology = "gold-standard"\nbaseline_tco2e = 0\nsite_burned = false'
+    more = f"[forecast.every_year]\nleakage_tco2e = 0\n{gold}"
+    assert "paris_alignment" in codes(forecast(project(more=more)))
+    assert "paris_alignment" not in codes(forecast(project(more=more, head="years = 5")))
+    dense = VM0047 + 'approach = "census"\nplanting_units = 900\nstart_date = 2020-01-01'
+    assert "planting_density" in codes(forecast(project("stems_per_ha = 300", dense, yields=MEAN_TREE)))
 
 
 def test_harvest_caps_the_credits_at_the_long_term_average(project):

@@ -72,6 +72,12 @@ def test_the_cap_counts_from_the_first_campaign_and_a_lower_stated_one_holds(pro
     assert results.value("credit_steps", "value", name="long_term_average") == pytest.approx(cap)
 
 
+def test_the_report_prints_the_caveats_of_a_model_that_only_the_forecast_uses(projects):
+    yields = "age,species,dbh_cm,height_m,survival_pct\n10,Picea mariana,9,7,90"
+    results = projects.run(FELLED, use="unit fradette2021", yields=yields, **planted({2015: [4, 6]}))
+    assert "Caveat of fradette2021, which the forecast uses" in results.html
+
+
 def test_a_trial_of_other_equations_keeps_the_cap(projects):
     toml = FELLED + crediting(y2018=PLAIN) + '[uncertainty]\nsensitivity = ["heavy"]'
     folder = projects.write(toml, yields=YIELDS, **planted({2010: [0, 0], 2018: [40, 40]}))
