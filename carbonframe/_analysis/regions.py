@@ -83,6 +83,10 @@ def read_outlines(path: Path, centre: float) -> Outlines:
         named = [(_name(feature, i), _polygons(feature)) for i, feature in enumerate(features, 1)]
     except OSError as error:
         raise refuse("unreadable_file", f"cannot be read ({error.strerror}).", str(path)) from None
+    except UnicodeDecodeError:
+        raise refuse("bad_regions", "is not UTF-8 text. Save it again as UTF-8.", str(path)) from None
+    except json.JSONDecodeError as error:
+        raise refuse("bad_regions", f"is not valid JSON: {error}. Export it again.", str(path)) from None
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):
         raise refuse(
             "bad_regions", "is not GeoJSON in which every feature is a polygon.", str(path)

@@ -1,11 +1,13 @@
 """Recompute the stock and the credits with each other model that fits the project's species put first."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from threading import Lock
 
 from carbonframe._catalog import Catalog
 from carbonframe._core.findings import InputError
 from carbonframe._core.interfaces import Project
-from carbonframe._core.progress import listening, step
+from carbonframe._core.progress import step
 from carbonframe._core.sql import Db, ident, insert, scalar, script
 from carbonframe._growth.cap import with_cap
 from carbonframe._inventory.settings import Settings
@@ -14,6 +16,7 @@ from carbonframe._pipeline.extensions import Extensions
 
 # Each trial weighs every tree again, so past this many it runs only on request.
 _MOST_TREES_UNASKED = 200_000
+_TRIALS_AT_ONCE = 2
 
 
 def write_sensitivity(project: Project, catalog: Catalog, settings: Settings, extensions: Extensions) -> None:
@@ -21,7 +24,8 @@ def write_sensitivity(project: Project, catalog: Catalog, settings: Settings, ex
     db.execute(script(__file__, "sensitivity"))
     if wanted is False:
         return
-    if wanted is None and scalar(db, "SELECT count(*) FROM input_trees") > _MOST_TREES_UNASKED:
+    small = scalar(db, "SELECT count(*) FROM input_trees") <= _MOST_TREES_UNASKED
+    if wanted is None and not small:
         message = (
             "Other equations were not tried on so many trees. To try them, "
             "set sensitivity = true under [uncertainty]."
@@ -34,14 +38,22 @@ def write_sensitivity(project: Project, catalog: Catalog, settings: Settings, ex
     else:
         names = db.execute("SELECT coalesce(name, species) FROM input_species ORDER BY 1").fetchall()
         entries = catalog.alternatives([catalog.identify(name, use) for (name,) in names], use)
-    own = _outcome(db, None, set())
     in_use = {row["model"] for row in project.sql("SELECT model FROM model_use")}
-    trials, extensions = [], _under_the_same_cap(db, extensions)
-    for entry in entries:
-        step(f"Trying {entry}")
-        with listening(None):
-            trials += _trial(project, catalog, settings, extensions, entry, in_use)
-    insert(db, "sensitivity", own + trials if trials else [])
+    trials = _Trials(project, catalog, settings, _under_the_same_cap(db, extensions), in_use)
+    rows = []
+    # A small trial spends its time planning queries, on one core. Large ones need the cores and the memory.
+    pool = ThreadPoolExecutor(_TRIALS_AT_ONCE if small else 1)
+    try:
+        for entry, trial in [(entry, pool.submit(trials.run, entry, i)) for i, entry in enumerate(entries)]:
+            step(f"Trying {entry}")
+            try:
+                rows += trial.result()
+            except InputError as error:
+                cause = str(error).splitlines()[0]
+                project.findings.note("sensitivity_failed", f"{entry} could not be tried: {cause}")
+    finally:
+        pool.shutdown(cancel_futures=True)
+    insert(db, "sensitivity", _outcome(db, None, set()) + rows if rows else [])
 
 
 def _under_the_same_cap(db: Db, extensions: Extensions) -> Extensions:
@@ -51,40 +63,42 @@ def _under_the_same_cap(db: Db, extensions: Extensions) -> Extensions:
     return replace(extensions, forecast=None, crediting=with_cap(crediting, cap) if crediting else None)
 
 
-def _trial(
-    project: Project,
-    catalog: Catalog,
-    settings: Settings,
-    extensions: Extensions,
-    entry: str,
-    in_use: set[str],
-) -> list[tuple[object, ...]]:
-    """The trial works in a database of its own, on views of the project's inputs."""
-    equations = settings.equations.model_copy(update={"use": [entry, *settings.equations.use]})
-    home = ident(scalar(project.db, "SELECT current_database()"))
-    inputs = project.sql(
-        """SELECT table_name FROM duckdb_tables()
-           WHERE database_name = current_database()
-             AND (starts_with(table_name, 'input_') OR table_name = 'campaigns')"""
-    )
-    with project.db.cursor() as db:
-        db.execute("ATTACH ':memory:' AS trial; USE trial")
-        try:
-            for table in (ident(row["table_name"]) for row in inputs):
-                db.execute(f"CREATE VIEW {table} AS FROM {home}.{table}")
-            trial = Project(db, carbon_fraction=project.carbon_fraction)
-            models = match_inventory(trial, catalog, equations)
-            if not _could_weigh(db, entry):
-                return []
-            compute_stocks(trial, models, settings.model_copy(update={"equations": equations}), extensions)
-            return _outcome(db, entry, in_use)
-        except InputError as error:
-            project.findings.note(
-                "sensitivity_failed", f"{entry} could not be tried: {str(error).splitlines()[0]}"
-            )
-            return []
-        finally:
-            db.execute(f"USE {home}; DETACH trial")
+class _Trials:
+    """Each works in a database of its own, on views of the project's inputs."""
+
+    def __init__(
+        self, project: Project, catalog: Catalog, settings: Settings, extensions: Extensions, in_use: set[str]
+    ) -> None:
+        self._project, self._catalog, self._settings = project, catalog, settings
+        self._extensions, self._in_use, self._lock = extensions, in_use, Lock()
+        self._home = ident(scalar(project.db, "SELECT current_database()"))
+        inputs = project.sql(
+            """SELECT table_name FROM duckdb_tables()
+               WHERE database_name = current_database()
+                 AND (starts_with(table_name, 'input_') OR table_name = 'campaigns')"""
+        )
+        self._inputs = [ident(row["table_name"]) for row in inputs]
+
+    def run(self, entry: str, number: int) -> list[tuple[object, ...]]:
+        settings = self._settings
+        equations = settings.equations.model_copy(update={"use": [entry, *settings.equations.use]})
+        with self._lock:
+            db = self._project.db.cursor()
+        with db:
+            db.execute(f"ATTACH ':memory:' AS trial{number}; USE trial{number}")
+            try:
+                db.execute("; ".join(f"CREATE VIEW {t} AS FROM {self._home}.{t}" for t in self._inputs))
+                trial = Project(db, carbon_fraction=self._project.carbon_fraction)
+                with self._lock:
+                    models = match_inventory(trial, self._catalog, equations)
+                if not _could_weigh(db, entry):
+                    return []
+                compute_stocks(
+                    trial, models, settings.model_copy(update={"equations": equations}), self._extensions
+                )
+                return _outcome(db, entry, self._in_use)
+            finally:
+                db.execute(f"USE {self._home}; DETACH trial{number}")
 
 
 def _could_weigh(db: Db, entry: str) -> bool:
