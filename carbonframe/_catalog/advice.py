@@ -25,7 +25,7 @@ def suggest(catalog: Catalog, text: str, use: Sequence[str]) -> str:
     if len(meanings := taxonomy.meanings(text)) > 1:
         return f"It may mean {' or '.join(meanings)}: write the scientific name."
     if close := taxon.near_miss or _unabbreviated(catalog, text, use):
-        return f'Did you mean "{close}"? If not, give it a `model` in the species table.'
+        return f'Did you mean "{close}"?'
     if catalog.candidates(taxon, use, "shoots"):
         return "Its models need a measurement that these trees lack, or hold only for other trees."
     others = [
@@ -33,12 +33,13 @@ def suggest(catalog: Catalog, text: str, use: Sequence[str]) -> str:
     ]
     usable = [study.id for study in catalog.usable_studies(computed=False) if study.id not in use]
     others = others or [s for s in usable if catalog.candidates(catalog.identify(text, [s]), [s], "shoots")]
-    add = f"add {' or '.join(others[:4])} to `use` if it suits your region"
+    studies = " or ".join(catalog.study(study).with_region for study in others[:4])
+    add = f"add {studies} to `use` if it suits your region"
     if taxon.genus is None and taxon.rank == "species":
-        return f"The name is not known: give its scientific `name` in the species table, or {add}."
+        return f"The name is not known: give its scientific `name` in a species table, or {add}."
     if catalog.candidates(taxon, use, "roots"):
         return f"The studies in `use` have only its roots: {add}."
-    return f"{add[0].upper()}{add[1:]}, or give it a `model` in the species table."
+    return f"{add[0].upper()}{add[1:]}."
 
 
 def _unabbreviated(catalog: Catalog, text: str, use: Sequence[str]) -> str | None:

@@ -21,7 +21,10 @@ _BELOW_SPECIES = {
     "var": "var.",
     "variety": "var.",
 }
-_NO_EPITHET = re.compile(r"(sp|spp|spec|species|indet|unknown|unidentified)\d*")
+_NO_EPITHET = re.compile(
+    r"(sp|spp|spec|species|indet|unk|unknown|unidentified|morphospecies|inconnue?|unbekannt"
+    r"|desconocid[oa]|desconhecid[oa]|indeterminad[oa])\d*"
+)
 _CROSS = ("x", "hybrid", "hybrids")
 _WORD = re.compile(r"[^\W\d_]+(-[^\W\d_]+)*")
 # Most names, which need none of the work of `key`.

@@ -49,6 +49,12 @@ class Study:
         return self._spec.study.doi or None
 
     @property
+    def with_region(self) -> str:
+        """Its id and, as far as its first model says, where it applies."""
+        region = next((data.get("region") for data, _ in self._sections.values()), None)
+        return f"{self.id} ({region})" if region else self.id
+
+    @property
     def rates(self) -> list[Rate]:
         return [Rate(**rate.model_dump()) for rate in self._spec.rate]
 

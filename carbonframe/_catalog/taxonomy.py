@@ -176,13 +176,13 @@ class Taxonomy:
         if found is None:
             return None
         if found.near_miss:
-            remark = f'not a known name; did you mean "{found.near_miss}"?'
+            remark = f'it is not a known name, and may be a slip for "{found.near_miss}"'
         elif parsed.doubt:
             remark = f'the sheet is unsure of it ("{parsed.doubt}")'
         else:
-            remark = found.remark or (
-                "the other words were set aside" if key(found.name) != key(text) else ""
-            )
+            said = " ".join(word for word in re.split(r"[\s_.]+(?:\d+$)?", text) if not says_nothing(word))
+            is_whole = key(found.name) in (key(text), key(said))
+            remark = found.remark or ("" if is_whole else "what follows the name was set aside")
         return replace(found, remark=remark or None)
 
     def _below_known(self, parsed: Scientific) -> Taxon | None:

@@ -26,13 +26,16 @@ def _codes(meanings: Mapping[str, str]) -> dict[str, str]:
 # "M" is left out: it is mort and muerto, but also missing.
 STATUS = _codes(
     {
-        "live": "live, alive, living, l, a, v, vivant, vivo, viva, lebend, healthy, ingrowth, recruit",
+        "live": "live, alive, living, l, a, v, vivant, vivante, vivo, viva, lebend, healthy,"
+        " ingrowth, recruit",
         "dead": "dead, d, snag, standing dead, dead standing, standing_dead, mort, muerto,"
-        " muerta, morto, morta, tot, chicot",
+        " muerta, morto, morta, tot, chicot, morte, abgestorben",
         "missing": "missing, cut, felled, harvested, removed, gone, not found, absent, manquant,"
         " coupe, disparu, cortado, ausente, faltante, falha, fehlt, " + ", ".join(NO_TREE),
     }
 )
+DEAD_WORDS = [word for word, meaning in STATUS.items() if meaning == "dead" and len(word) > 1]
+
 # FIA's 0 is a tree that is no longer in the sample, and its 3 one that was cut.
 _FIA_STATUS = {"0": "missing", "1": "live", "2": "dead", "3": "missing"}
 

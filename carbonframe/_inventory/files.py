@@ -11,17 +11,18 @@ from pathlib import Path
 from carbonframe._core.findings import Findings, InputError
 from carbonframe._read.source import SUFFIXES, WORKBOOKS, File
 from carbonframe._read.units import words
-from carbonframe._read.workbook import sheet_names
+from carbonframe._read.workbook import sheet_names, table_named
 
 _OTHER_DATA = (".json", ".dbf", ".numbers", ".gz", ".zip", ".dat", ".feather", "")
 
 
 def find_tables(folder: Path, names: Collection[str], findings: Findings) -> dict[str, File]:
     found: dict[str, File] = {}
+    unread = []
     for title, file in _candidates(folder, names, findings):
         name = title.strip().lower()
         if name not in names or file.path.suffix.lower() not in SUFFIXES:
-            _flag_lookalike(title, file, names, findings)
+            unread.append((title, file))
         elif name in found:
             message = (
                 f"and {_label(found[name])} both hold the {name} table. Keep one in the project's folder."
@@ -29,6 +30,22 @@ def find_tables(folder: Path, names: Collection[str], findings: Findings) -> dic
             findings.error("duplicate_table", message, file=_label(file))
         else:
             found[name] = file
+    if "trees" in found and found["trees"].path.suffix.lower() in WORKBOOKS:
+        found |= _beside_trees(found["trees"], [name for name in names if name not in found], findings)
+    for title, file in unread:
+        if file not in found.values():
+            _flag_lookalike(title, file, names, findings)
+    return found
+
+
+def _beside_trees(trees: File, wanted: Collection[str], findings: Findings) -> dict[str, File]:
+    """In the workbook of the trees, a sheet such as "Parcelas" or "Plot data" is a table too."""
+    sheets, found = _sheets(trees.path, findings), {}
+    for name in wanted if len(sheets) > 1 else ():
+        named = [sheet for sheet in sheets if table_named(sheet) == name]
+        if len(named) == 1:
+            found[name] = File(trees.path, trees.label, named[0])
+            findings.note("sheet_chosen", f"was read as the {name} table.", file=_label(found[name]))
     return found
 
 

@@ -60,6 +60,7 @@ def load_project(
         if settings.sheets.sampled_area_only and "plots" not in files:
             declared["trees"] = UNPLACED_TREES
         unreadable = {name for name, file in files.items() if not _stage(staged, file, declared[name])}
+        _flag_unplaced(staged)
         _set_aside_blank(staged, [SPECIES.name, *(table.name for table in others)])
         has_visits = _store_inventory(staged, unreadable, (*POOLS, *settings.pools))
         for table in others:
@@ -110,6 +111,17 @@ def _check_mappings(staged: Staged, declared: Collection[str]) -> None:
         if name not in declared:
             message = f"is not a table.{suggestion(name, declared)}"
             staged.findings.error("unknown_setting", message, file=PROJECT_FILE, field=f"columns.{name}")
+
+
+def _flag_unplaced(staged: Staged) -> None:
+    trees = staged.sheets.get("trees")
+    if trees and trees.is_complete and "plot" not in trees.present:
+        unread = f" Not recognised: {', '.join(trees.extras[:12])}." if trees.extras else ""
+        message = (
+            f"has no column plot, so all the trees of a stand count as one plot.{unread} If there were"
+            ' several, map their column in project.toml: [columns.trees] plot = "its header".'
+        )
+        staged.findings.warning("no_plot_column", message, file=trees.file)
 
 
 def _set_aside_blank(staged: Staged, optional: Collection[str]) -> None:

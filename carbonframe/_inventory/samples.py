@@ -5,8 +5,11 @@ from __future__ import annotations
 from carbonframe._core.sql import ident
 from carbonframe._core.tables import Table
 from carbonframe._inventory.links import link
-from carbonframe._inventory.staged import KEYS, Staged, listed, same_labels
+from carbonframe._inventory.staged import KEYS, Staged, fold, listed, same_labels
 from carbonframe._read.table import SQL_TYPES
+
+# Rows are grouped by these, and transect "a" must not be a second line beside "A".
+_LABELS = ("transect", "core", "layer")
 
 
 def create_table(staged: Staged, table: Table) -> None:
@@ -26,3 +29,10 @@ def store_samples(staged: Staged, table: Table) -> None:
                    JOIN {links} AS k ON {same_labels(sheet, "r", "k")}
                    JOIN _stage_visit_ids AS i ON i._visit = k._visit"""
     staged.db.execute(f"INSERT INTO {name} {rows} ORDER BY r.source_row")
+    for label in (c.name for c in table.columns if c.name in _LABELS and c.type == "text"):
+        staged.db.execute(
+            f"""UPDATE {name} SET {label} = first_spelling
+                FROM (SELECT {fold(label)} AS folded, arg_min({label}, source_row) AS first_spelling
+                      FROM {name} GROUP BY folded)
+                WHERE {fold(label)} = folded AND {label} <> first_spelling"""
+        )

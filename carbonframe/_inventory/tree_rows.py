@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from carbonframe._core.sql import literal, script
+from carbonframe._core.sql import columns_of, ident, literal, scalar, script
 from carbonframe._inventory import codes
+from carbonframe._inventory.fia import with_unique_labels
 from carbonframe._inventory.staged import KEYS, Staged
 from carbonframe._read import ReadResult
 from carbonframe._read.rows import RowCheck, figure, says
@@ -31,7 +32,7 @@ def read_tree_rows(staged: Staged, trees: ReadResult) -> None:
     view = script(
         __file__,
         "tree_rows",
-        sheet=trees.relation,
+        sheet=with_unique_labels(staged, trees),
         dbh_cm=f"coalesce(nullif(dbh_cm, 0){girth})",
         status=codes.decoded(staged, trees, "status", codes.status_codes(staged, trees), _STATUS),
         enum=_STATUS,
@@ -40,9 +41,8 @@ def read_tree_rows(staged: Staged, trees: ReadResult) -> None:
         no_tree=f"[{', '.join(map(literal, codes.NO_TREE))}]",
     )
     staged.db.execute(view)
-    staged.check(
-        "_stage_trees", trees, [*_size_checks(trees), *_code_checks(trees), *_gap_checks(staged, trees)]
-    )
+    checks = [*_size_checks(trees), *_code_checks(trees), *_gap_checks(staged, trees)]
+    staged.check("_stage_trees", trees, [*checks, *_unread_deaths(staged, trees)])
     _flag_undated(staged, trees)
 
 
@@ -87,8 +87,8 @@ def _code_checks(trees: ReadResult) -> Iterator[RowCheck]:
     unknown = {
         "status": (
             "_stated IS NULL",
-            "is not live, dead or missing. Correct it, or list your codes in project.toml:"
-            ' [status] live = ["1"].',
+            "is not live, dead or missing. Correct it, or list your codes in project.toml"
+            " under [status], as live = [...], dead = [...] and missing = [...].",
         ),
         "origin": ("_planted IS NULL", "is not planted or natural. Correct it, or rename the column."),
         "decay_class": (
@@ -99,9 +99,8 @@ def _code_checks(trees: ReadResult) -> Iterator[RowCheck]:
     for name, (condition, problem) in unknown.items():
         if name in trees.filled:
             message = says(f'"{{}}" {problem}', name)
-            yield RowCheck(
-                "unknown_value", f"{name} IS NOT NULL AND {condition}", message, trees.header(name)
-            )
+            is_unknown = f"{name} IS NOT NULL AND {condition}"
+            yield RowCheck("unknown_value", is_unknown, message, trees.header(name), grouped=True)
     if "decay_class" in trees.filled:
         field, decayed = trees.header("decay_class"), "_decay_class IS NOT NULL"
         message = literal("a tree with a decay class and no status was read as dead.")
@@ -109,6 +108,32 @@ def _code_checks(trees: ReadResult) -> Iterator[RowCheck]:
         yield RowCheck("status_assumed", unstated, message, field, "warning", once=True)
         message = literal("a live tree has a decay class, and was counted as live. Check its status.")
         yield RowCheck("live_with_decay", f"{decayed} AND _stated = 'live'", message, field, "warning")
+
+
+def _unread_deaths(staged: Staged, trees: ReadResult) -> Iterator[RowCheck]:
+    """Where no column was read as the status, another may still say which trees are dead."""
+    if "status" in trees.filled or not trees.extras:
+        return
+    types = columns_of(staged.db, trees.relation)
+    said = literal(rf"(?i)(standing )?({'|'.join(codes.DEAD_WORDS)})([,;(].*| \(.*| standing| tree)?\.?")
+    for name in (name for name in trees.extras if types[name] == "VARCHAR"):
+        column = ident(name)
+        # A lone D is also a block or a crown class.
+        is_letters = scalar(
+            staged.db,
+            f"""SELECT list_sort(list(DISTINCT lower(code))) IN (['a', 'd'], ['d', 'l'])
+                FROM (SELECT DISTINCT {column} AS code FROM {trees.relation}
+                      WHERE {column} IS NOT NULL LIMIT 5)""",
+        )
+        is_dead = f"lower({column}) = 'd'" if is_letters else f"regexp_full_match({column}, {said})"
+        message = says(
+            'says "{}", but this column was not read, so the tree counts as live. Name the column status,'
+            " or add one.",
+            column,
+        )
+        yield RowCheck(
+            "status_not_read", f"{is_dead} AND _status = 'live'", message, name, "warning", once=True
+        )
 
 
 def _gap_checks(staged: Staged, trees: ReadResult) -> Iterator[RowCheck]:

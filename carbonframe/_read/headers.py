@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -57,10 +57,16 @@ def squash(text: str) -> str:
     return "".join(words(text))
 
 
+def _unlinked(text: str) -> str:
+    first, *rest = words(text) or ("",)
+    return " ".join([first, *(word for word in rest if word not in vocabulary.LINKING_WORDS)])
+
+
 @cache
 def _names(column: Column) -> tuple[str, ...]:
     stem = split_unit(column.name)[0]
-    names = [squash(name) for name in (stem, *column.aliases, *vocabulary.aliases(stem))]
+    written = (stem, *column.aliases, *vocabulary.aliases(stem))
+    names = list(dict.fromkeys(squash(form) for name in written for form in (name, _unlinked(name))))
     if column.type == "text":
         labels = vocabulary.LABEL_WORDS
         names = [
@@ -93,6 +99,8 @@ def match_header(header: str, table: Table, *, fia: bool = False) -> Match | Non
     meant = vocabulary.FIA_SHORTHAND.get(text) if fia else None
     if meant := meant or (None if matches else vocabulary.SHORTHAND.get(text)):
         matches = [replace(m, rank=(_ALIAS, 0)) for c in table.columns if (m := _match_column(meant, c))]
+    if not matches and squash(short := _unlinked(header)) != text:
+        matches = [m for column in table.columns if (m := _match_column(short, column))]
     if not matches and (bare := re.sub(r"\s*[(\[].*[)\]]\s*$", "", header)) != header:
         # "Date (dd/mm/yyyy)": a remark can be passed over only where it cannot be a unit.
         unitless = (c for c in table.columns if split_unit(c.name)[1] is None)
@@ -116,11 +124,15 @@ def recognised(row: Sequence[str], table: Table, mapping: Mapping[str, str]) -> 
     return len(found) + sum(squash(cell) in mapped for cell in row if mapped and cell)
 
 
+def is_fia(headers: Iterable[str]) -> bool:
+    return any(squash(header) in vocabulary.FIA_MARKS for header in headers)
+
+
 def lay_out(
     sheet: Sheet, table: Table, mapping: Mapping[str, str], options: Options, findings: Findings
 ) -> Layout:
     kept = {squash(header) for header in options.extra_columns}
-    fia = any(squash(header) in vocabulary.FIA_MARKS for header in sheet.headers)
+    fia = is_fia(sheet.headers)
     mapped = _mapped(sheet, table, mapping, findings)
     found = []
     for index, header in enumerate(sheet.headers):
@@ -224,6 +236,13 @@ def _flag_near_miss(header: str, table: Table, read: list[Match], sheet: Sheet, 
                 r"(dbh|dap|dhp|diam(eter)?)(cm)?\d\d?(\D|$)", squash(header)
             )
             severity, fix = ("warning", "Give each stem a row of its own.") if is_stem else (None, fix)
+        if severity and "baf" in words(header):
+            message = (
+                "was not read. Give a prism's factor in project.toml, as [sampling] baf_m2_ha or"
+                " baf_ft2_acre, and list this column under [sheets] extra_columns."
+            )
+            findings.warning("unknown_column", message, file=sheet.label, field=header)
+            return
         if severity:
             message = f"is not a known header, so it was not read. Is it {column.name}? {fix}"
             findings.add(severity, "unknown_column", message, file=sheet.label, field=header)

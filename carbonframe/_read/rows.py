@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from carbonframe._core.findings import Findings, Severity
+from carbonframe._core.findings import ROWS_LISTED, Findings, Severity
 from carbonframe._core.sql import Db, literal
 
 
@@ -19,6 +19,8 @@ class RowCheck:
     severity: Severity = "error"
     once: bool = False
     """One finding, at the first row, counts them all."""
+    grouped: bool = False
+    """One finding for each distinct message, at its first row."""
 
 
 def says(text: str, *values: str) -> str:
@@ -45,12 +47,20 @@ def check_rows(db: Db, relation: str, checks: Sequence[RowCheck], file: str, fin
         if not count:
             continue
         query = f"SELECT source_row, {check.message} AS message FROM {relation} WHERE {check.condition}"
+        firsts = []
         if check.once:
-            row, message = db.execute(f"{query} ORDER BY source_row LIMIT 1").fetchall()[0]
-            message += f" The same goes for {count - 1:,} more." if count > 1 else ""
-            findings.add(
-                check.severity, check.code, message, file=file, source_row=row, field=check.field, rows=count
-            )
-        else:
+            firsts = [(*db.execute(f"{query} ORDER BY source_row LIMIT 1").fetchall()[0], count)]
+        elif check.grouped:
+            firsts = db.execute(
+                f"""SELECT min(source_row), message, count(*) FROM ({query})
+                    GROUP BY message ORDER BY 1 LIMIT {ROWS_LISTED + 1}"""
+            ).fetchall()
+        if not 0 < len(firsts) <= ROWS_LISTED:
             findings.from_query(db, check.severity, check.code, query, file=file, field=check.field)
+            continue
+        for row, message, rows in firsts:
+            message += f" The same goes for {rows - 1:,} more." if rows > 1 else ""
+            findings.add(
+                check.severity, check.code, message, file=file, source_row=row, field=check.field, rows=rows
+            )
     return counts

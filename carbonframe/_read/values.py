@@ -41,7 +41,7 @@ def value_checks(match: Match) -> Iterator[RowCheck]:
     if column.choices:
         known = ", ".join(map(literal, column.choices))
         message = says('"{}" is not one of: ', value) + " || " + literal(", ".join(column.choices) + ".")
-        yield RowCheck("unknown_value", f"{value} NOT IN ({known})", message, field)
+        yield RowCheck("unknown_value", f"{value} NOT IN ({known})", message, field, grouped=True)
     if column.type == "number":
         yield from _range_checks(column, field)
 

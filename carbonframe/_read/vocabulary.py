@@ -6,16 +6,19 @@ _ALIASES = {
     " inventur, censo, survey year, inventory year, measurement year, census year, year, annee, ano, jahr,"
     " invyr",
     "stand": "stratum, strata, strate, estrato, peuplement, rodal, bestand, talhao, compartment",
-    "plot": "sample plot, placette, parcela, probeflache, stichprobe, parcelle, psp, plt cn",
+    "plot": "sample plot, placette, parcela, probeflache, stichprobe, parcelle, psp, plt cn,"
+    " probekreis, sample point, unidad de muestreo, unidade amostral, point",
     "tree": "tag, tree tag, arbre, arbol, arvore, baum, individual, individuo",
     "stem": "tige, fuste, tallo",
     "species": "scientific name, species name, latin name, botanical name, nom scientifique, nom latin,"
     " nombre cientifico, nome cientifico, tree species, taxon, espece, especie, especies, essence, baumart,"
-    " specie, spp, sp, spcd, specific epithet, epithet, common name, art",
+    " specie, spp, sp, spcd, specific epithet, epithet, common name, nom commun, nombre comun, nome comum,"
+    " nome popular, art",
     "genus": "genre, genero, gattung",
     "clone": "clon, klon, cultivar",
     "status": "tree status, statuscd, statut, etat, estado, zustand, live dead, alive dead, dead alive,"
-    " alive, live, dead, is alive, is dead, vitality, condition",
+    " alive, live, dead, is alive, is dead, vitality, condition, tree condition, condicion, condicao,"
+    " situacao, vitalitat",
     "origin": "origine, origen, origem",
     "decay_class": "decay, decaycd, decomposition class, decomposition, classe de decomposition",
     "dbh": "diameter at breast height, diameter breast height, dbhob, dap, dhp, bhd, d130, d13, diameter,"
@@ -23,29 +26,32 @@ _ALIASES = {
     "girth": "gbh, cbh, cap, chp, c130, circumference, circ, circonference, circunferencia, umfang,"
     " girth at breast height, circumference at breast height",
     "dsh": "dhs, diameter at stump height, stump diameter, d15",
-    "height": "total height, tree height, height total, total ht, ht, hgt, htot, tht, hauteur,"
-    " hauteur totale, altura, altura total, hohe, hoehe, baumhohe, h",
+    "height": "total height, tree height, height total, total ht, tot ht, ht, hgt, htot, tht,"
+    " hauteur, hauteur totale, altura, altura total, hohe, hoehe, baumhohe, h",
     "wood_density": "wd, wsg, wood specific gravity, specific gravity, basic density, densite du bois,"
     " densidad de la madera, densidade da madeira, holzdichte, rho",
     "count": "tree count, number of trees, no of trees, no trees, n trees, num trees, tally, frequency,"
-    " quantity, qty, anzahl, effectif, cantidad",
+    " quantity, qty, anzahl, effectif, cantidad, nombre d'arbres, numero de arboles, numero de arvores",
     "expansion": "expansion factor, expf, trees, stems",
     "date": "survey date, measurement date, inventory date, date measured, sampling date, visit date, fecha,"
     " datum, data, date de mesure",
     "area": "size, surface, superficie, flache, flaeche",
     "plot_area": "plot size, area plot, surface placette, superficie placette, area parcela, area de parcela,"
-    " area da parcela, superficie parcela, tamano parcela, nest area, subplot area",
+    " area da parcela, superficie parcela, tamano parcela, nest area, subplot area, taille placette,"
+    " probekreisflache, probeflachengrosse",
     "stand_area": "stratum area, strata area, stand size, stratum size, area stand, area stratum,"
     " surface strate, superficie strate, area estrato, area del estrato, superficie estrato, area rodal,"
-    " compartment area",
-    "radius": "plot radius, rayon, radio, raio",
-    "plot_radius": "radius, rayon, radio, raio",
+    " compartment area, area talhao, superficie rodal, surface peuplement, superficie peuplement,"
+    " bestandesflache, bestandsflache",
+    "radius": "plot radius, rayon, radio, raio, rayon placette, radio parcela, raio parcela",
+    "plot_radius": "radius, rayon, radio, raio, rayon placette, radio parcela, raio parcela",
     "slope": "pente, pendiente, declividade, hangneigung",
     "lat": "latitude, latitud",
     "lon": "longitude, long, lng, longitud",
     "elevation": "elev, altitude, altitud",
     "planted": "planting year, planting date, year planted, date planted, plant year, planted year,"
-    " established, establishment year, annee de plantation, ano de plantacion",
+    " established, establishment year, annee de plantation, ano de plantacion, date de plantation,"
+    " fecha de plantacion, ano de plantio, data de plantio, pflanzjahr",
     "ecodivision": "ecodiv, ecological division",
     "min_dbh": "minimum dbh, dbh min, dbh threshold, minimum diameter",
     "basal_area": "ba, surface terriere, area basal, grundflache",
@@ -80,7 +86,7 @@ _ALIASES = {
 # Words too vague to read a column by, but worth a warning where the sheet lacks that column.
 HINTS = {
     "status": ("status", "dead", "alive", "mortality", "survival", "health", "vigor", "vigour"),
-    "count": ("count", "n", "stems", "trees", "individuals"),
+    "count": ("count", "n", "stems", "trees", "individuals", "tiges", "arbres", "arboles", "arvores"),
     "expansion": ("baf", "ef", "expansion", "tpa", "tph"),
 }
 
@@ -97,6 +103,7 @@ SHORTHAND = {
     "ha": "area_ha",
     "hectares": "area_ha",
     "acres": "area_acre",
+    "standacres": "stand_area_acre",
 }
 
 # A sheet with any of these is from the US Forest Inventory and Analysis, whose headers have fixed units.
@@ -111,6 +118,18 @@ FIA_SHORTHAND = {
 
 # "Plot ID" and "No. arbre" are the plot and the tree.
 LABEL_WORDS = ("id", "no", "nr", "num", "number", "numero", "name", "code", "nombre", "nom", "codigo")
+
+# "Área de la parcela" is "Área parcela".
+LINKING_WORDS = ("of", "the", "de", "del", "du", "da", "do", "la", "d", "l")
+
+# What else a workbook's sheet may be called, once words such as "data" are set aside.
+SHEET_NAMES = {
+    "stands": "stand stratum strata strate strates peuplements estrato estratos rodales talhoes bestande",
+    "plots": "plot placette placettes parcela parcelas probeflachen probekreise",
+    "trees": "tree arbre arbres arbol arboles arvore arvores baum baume",
+    "species": "especes essences especies baumarten",
+}
+SHEET_WORDS = ("data", "list", "info", "table", "sheet", "donnees", "liste", "datos", "dados", "lista")
 
 EMPTY_WORDS = (
     "",

@@ -11,8 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from carbonframe._core.findings import Findings, InputError, refuse
+from carbonframe._read.failed_cells import column_number, restore_failed_cells
 from carbonframe._read.limits import HEADER_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 from carbonframe._read.sheet import Recogniser, Sheet, copy_rows, header_row, take_header
+from carbonframe._read.units import words
+from carbonframe._read.vocabulary import LINKING_WORDS, SHEET_NAMES, SHEET_WORDS
+
+_Range = tuple[tuple[int, int], tuple[int, int]]
 
 _COMMA = re.compile(r"\s*-?[\d. ]*\d,\d+\s*\S*")
 _SAVE_AS_CSV = "Save its sheets as CSV or Parquet, which have no limit."
@@ -56,7 +61,7 @@ def _extent(archive: zipfile.ZipFile, name: str) -> int:
             if cells := re.findall(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>', chunk):
                 rows = max(rows, int(cells[-1][1]))
                 letters = max({letters, *(cell[0] for cell in cells)}, key=lambda c: (len(c), c))
-    return rows * sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+    return rows * column_number(letters)
 
 
 def _too_many_cells(label: str) -> InputError:
@@ -77,6 +82,12 @@ def _worksheets(book: Any) -> list[str]:
     return [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
 
+def table_named(sheet: str) -> str:
+    """The table that a sheet's name stands for: plots for "Parcelas" and for "Plot data"."""
+    name = " ".join(word for word in words(sheet) if word not in (*SHEET_WORDS, *LINKING_WORDS))
+    return next((table for table, others in SHEET_NAMES.items() if name in others.split()), name)
+
+
 def open_workbook(
     path: Path, sheet: Sheet, table: str, recognise: Recogniser, findings: Findings, scratch: Path
 ) -> Sheet:
@@ -87,6 +98,8 @@ def open_workbook(
         page = book.get_sheet_by_name(name)
         rows = _rows(page, sheet.file, has_commas=not sheet.point_is_decimal)
         merged = page.merged_cell_ranges or []
+    restore_failed_cells(path, name, rows, sheet.label, findings)
+    _join_header_rows(rows, merged, recognise)
     skip = take_header(sheet, rows[:HEADER_ROWS], recognise, findings)
     for (top, left), (bottom, _) in merged:
         # A label merged down a column is on every row. A number might be counted twice, so it is not.
@@ -97,10 +110,28 @@ def open_workbook(
     return sheet
 
 
+def _join_header_rows(rows: list[list[str]], merged: list[_Range], recognise: Recogniser) -> None:
+    """Make one header of two rows, where some names are merged down both and others sit under a title."""
+    place = header_row(rows[:HEADER_ROWS], recognise)[0]
+    tall = [top for (top, _), (bottom, _) in merged if top <= place <= bottom == top + 1 < len(rows)]
+    if not tall:
+        return
+    titles, names = rows[tall[0]], rows[tall[0] + 1]
+    for (top, left), (_, right) in merged:
+        for column in range(left + 1, min(right + 1, len(titles))) if top == tall[0] else ():
+            titles[column] = titles[left] if names[column] else ""
+    for column, (title, name) in enumerate(zip(titles, names, strict=True)):
+        both = f"{title} {name}".strip()
+        names[column] = name if recognise([name]) and not recognise([both]) else both
+        titles[column] = ""
+
+
 def _choose(
     book: Any, names: list[str], table: str, recognise: Recogniser, label: str, findings: Findings
 ) -> str:
-    """The sheet named for the table, else the only one that has its columns."""
+    """The sheet named for the table, else the only one in view that has its columns."""
+    from python_calamine import SheetVisibleEnum
+
     if not names:
         raise refuse("empty_file", "has no sheet of cells.", label)
     if len(names) == 1:
@@ -109,7 +140,11 @@ def _choose(
     likely = [
         name for name in names if known[name] >= min(max(known.values()), max(2, max(known.values()) - 1))
     ]
+    hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
+    likely = [name for name in likely if name not in hidden] or likely
     named = [name for name in names if name.strip().lower() == table]
+    if len(called := [name for name in likely if table_named(name) == table]) == 1:
+        likely = called
     if not named and len(likely) > 1:
         message = f"has several sheets that could hold the {table}: {', '.join(likely)}."
         raise refuse("ambiguous_sheet", f'{message} Put all the rows on one, and name it "{table}".', label)

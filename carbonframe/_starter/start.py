@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import csv
 import shutil
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from carbonframe._catalog import load_catalog
-from carbonframe._core.config import PROJECT_FILE
+from carbonframe._core.config import PROJECT_FILE, read_toml, validate
 from carbonframe._core.files import replacing
 from carbonframe._core.findings import Finding, Findings, InputError, refuse
 from carbonframe._core.sql import connect
+from carbonframe._core.text import listed, spreadsheet_text
 from carbonframe._inventory.files import find_tables
 from carbonframe._inventory.load import load_project
-from carbonframe._inventory.settings import load_settings
+from carbonframe._inventory.settings import Settings
 from carbonframe._read.source import SUFFIXES
+from carbonframe._starter.next_steps import next_steps
 from carbonframe._starter.project_file import comment, project_text, quoted
 from carbonframe._starter.studies import choose_studies
 from carbonframe._starter.survey import Survey, survey
@@ -49,21 +53,33 @@ def start_from(
         _refuse_existing(copy)
         with replacing(copy) as scratch:
             shutil.copyfile(source, scratch)
-    choice = choose_studies(load_catalog(), found.species, found.measured)
-    has_stands = (
-        "stands" in find_tables(folder, ["stands"], Findings()) or "stand_area_ha" in found.trees.filled
-    )
+    catalog = load_catalog()
+    choice = choose_studies(catalog, found.species, found.measured)
+    tables = find_tables(folder, ["trees", "plots", "stands", "species"], Findings())
+    has_stands = "stands" in tables or "stand_area_ha" in found.trees.filled
     sections = {"columns.trees": _columns(found), "sheets": _areas(has_stands, plot_area_m2, stand_area_ha)}
     text = project_text(_name(folder), choice.use, choice.advice if choice.use else [_CHOOSE], sections)
     files = [_write_settings(folder, text), copy]
-    findings = _check(folder, found)
-    if choice.unmatched:
+    wanted = list(found.species) if "wood_density" in choice.lacking else choice.unmatched
+    if any(wanted) and "species" not in tables:
+        files.append(_write_species(folder / "species.csv", filter(None, wanted)))
+    species = tables["species"].label if "species" in tables else "species.csv"
+    findings = [*_check(folder), *next_steps(catalog, choice, copy.name, species)]
+    if found.trees.extras:
         message = (
-            f"no study fits: {', '.join(name or '(no species)' for name in choice.unmatched[:20])}."
-            " Correct the names, or give each its scientific name or a model in a species table."
+            f"not recognised, and kept as extra columns: {listed(found.trees.extras, 30)}."
+            " If one holds something to count, map it under [columns.trees] in project.toml."
         )
-        findings.append(Finding("error", "unmatched_species", message, copy.name))
+        findings.append(Finding("note", "extra_columns", message, copy.name))
     return Started(files, findings)
+
+
+def _write_species(path: Path, names: Iterable[str]) -> Path:
+    """A species table to fill in. The byte-order mark makes Excel show its accents."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
+        rows = ([spreadsheet_text(name), "", ""] for name in names)
+        csv.writer(file).writerows([["species", "name", "wood_density"], *rows])
+    return path
 
 
 def _refuse_existing(*paths: Path) -> None:
@@ -118,13 +134,11 @@ def _areas(has_stands: bool, plot_area_m2: float | None, stand_area_ha: float | 
     return lines
 
 
-def _check(folder: Path, found: Survey) -> list[Finding]:
+def _check(folder: Path) -> list[Finding]:
+    """The findings of reading the sheets, which does not depend on the studies."""
     findings = Findings()
     try:
-        settings = load_settings(folder)
-    except InputError as error:
-        return [*found.findings, *error.findings]
-    try:
+        settings = validate(Settings, read_toml(folder / PROJECT_FILE) | {"equations": {"use": ["any"]}})
         with connect() as db:
             load_project(db, folder, settings, [], findings)
     except InputError as error:

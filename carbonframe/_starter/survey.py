@@ -17,17 +17,17 @@ from carbonframe._read import ReadResult
 from carbonframe._read.options import Options
 from carbonframe._read.source import WORKBOOKS, File
 from carbonframe._read.table import stage
-from carbonframe._read.workbook import sheet_names
+from carbonframe._read.workbook import sheet_names, table_named
 
 # Fewer heights than this give no curve to fill the others from.
-_FEWEST_HEIGHTS = 10
+FEWEST_HEIGHTS = 10
 
 
 @dataclass(frozen=True)
 class Survey:
     trees: ReadResult
-    sheets: dict[str, str]
-    """A workbook's sheets, by their names in lower case."""
+    sheets: list[str]
+    """The names of a workbook's sheets, in lower case."""
     species: dict[str, int]
     """The number of standing trees of each name."""
     measured: set[str]
@@ -36,7 +36,10 @@ class Survey:
 
 def survey(path: Path) -> Survey:
     is_workbook = path.suffix.lower() in WORKBOOKS and path.is_file()
-    sheets = {name.strip().lower(): name for name in (sheet_names(path, path.name) if is_workbook else ())}
+    titles = sheet_names(path, path.name) if is_workbook else []
+    sheets = {title.strip().lower(): title for title in titles}
+    if len(titles) > 1 and (named := [title for title in titles if table_named(title) == "species"]):
+        sheets.setdefault("species", named[0])
     with connect() as db:
         create_schema(db)
         staged = Staged(db, SheetSettings(), Findings())
@@ -51,14 +54,17 @@ def survey(path: Path) -> Survey:
                FROM _stage_trees AS t
                JOIN _stage_species_names AS n ON [t.genus, t.species, t.clone] = [n.genus, n.species, n.clone]
                JOIN input_species AS s ON s.species_id = n.species_id
-               WHERE _status <> 'missing' GROUP BY 1 ORDER BY 1"""
+               WHERE _status <> 'missing' OR (status IS NOT NULL AND _stated IS NULL)
+               GROUP BY 1 ORDER BY 1"""
         ).fetchall()
     total, dbh, dsh, heights, densities = (sum(row[i] for row in rows) for i in range(1, 6))
     has = {
-        "dbh_cm": dbh > 0,
+        "dbh_cm": dbh > 0 or not dsh,
         "dsh_cm": dsh > 0,
-        "height_m": heights >= min(total, _FEWEST_HEIGHTS),
+        "height_m": heights >= min(total, FEWEST_HEIGHTS),
         "wood_density": densities > 0,
     }
     measured = {name for name, is_measured in has.items() if is_measured}
-    return Survey(staged.sheets["trees"], sheets, {row[0]: row[1] for row in rows}, measured, staged.findings)
+    return Survey(
+        staged.sheets["trees"], list(sheets), {row[0]: row[1] for row in rows}, measured, staged.findings
+    )

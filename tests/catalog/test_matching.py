@@ -190,3 +190,18 @@ def test_wood_density_falls_back_from_species_to_genus_to_family(tmp_path):
     assert density("Inga thibaudiana") == (0.6, 0.09, "genus")
     assert density("Dicorynia guianensis") == (0.5, 0.12, "family")
     assert density("Quercus alba") is None and density("indet") is None
+
+
+def test_no_bundled_common_name_or_code_means_two_taxa(catalog):
+    assert [name for name, meanings in catalog.taxonomy().others.items() if len(meanings) > 1] == []
+    assert catalog.identify("Douglas fir").name == "Pseudotsuga menziesii"
+
+
+@pytest.mark.parametrize("text", ["Malus spp.", "Malus sp", "Malus sp. 2", "malus_sp.2"])
+def test_sp_after_a_genus_needs_no_remark(catalog, text):
+    taxon = catalog.identify(text)
+    assert (taxon.name, taxon.remark) == ("Malus", None)
+
+
+def test_a_suggested_study_comes_with_its_region(catalog):
+    assert "chave2014 (Tropics) or ung2008 (Canada)" in catalog.suggest("Tectona grandis", ["jenkins2003"])

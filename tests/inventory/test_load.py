@@ -355,3 +355,19 @@ def test_rhode_island_is_stored_as_pandas_reads_it(shared):
     assert list(stored[4]) == pytest.approx(list(sheet.dbh_in * 2.54))
     assert result.rows("SELECT count(*), count(DISTINCT plot_id) FROM input_plots") == [(418, 209)]
     assert not result.codes
+
+
+def test_a_transects_name_may_change_case(tmp_path):
+    sheets = {"stands": STANDS, "plots": PLOTS, "transects": "plot,transect\n1,North A\n1,north  a\n1,B\n"}
+    for name, text in sheets.items():
+        (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+    (tmp_path / "project.toml").write_text('[equations]\nuse = ["any"]', encoding="utf-8")
+    table = Table("transects", (Column("transect", "text"),))
+    found = Loaded(
+        lambda db, findings: load_project(db, tmp_path, load_settings(tmp_path), [table], findings)
+    )
+    assert found.rows("SELECT transect FROM input_transects ORDER BY 1") == [
+        ("B",),
+        ("North A",),
+        ("North A",),
+    ]
