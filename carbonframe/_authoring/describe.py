@@ -66,7 +66,8 @@ def describe_model(study: Study, model: Model) -> Iterator[Line]:
 def _equation(equation: Equation) -> str:
     numbers = {name: number_text(value) for name, value in equation.coefficients.items()}
     unit = equation.unit.replace("_", "/")
-    return f"{to_maths(parse(equation.formula), numbers)}  [{unit}]"
+    maths = to_maths(parse(equation.formula), numbers)
+    return maths if equation.derived else f"{maths}  [{unit}]"
 
 
 def _source(study: Study) -> Iterator[Line]:

@@ -34,7 +34,7 @@ def import_table(path: Path, folder: Path, id_: str, citation: str | None, findi
     spec = validate(StudySpec, study, "--id")
     if any(other.id == id_ for other in load_catalog().all_studies()):
         raise refuse("duplicate_plugin", f'The catalog already has a study "{id_}". Choose another --id.')
-    result = _translate(path, *read_rows(path, findings))
+    result = _translate(path, *read_rows(path, _known_columns, findings))
     result.models = [model for model in result.models if _loads(model, spec, result)]
     if not result.models and not result.taxa:
         why = [Finding("error", "row_refused", o.reason, path.name, o.source_row) for o in result.outcomes]
@@ -49,20 +49,20 @@ def import_table(path: Path, folder: Path, id_: str, citation: str | None, findi
     return result
 
 
+def _known_columns(row: Sequence[str]) -> int:
+    return len({*allodb.COLUMNS, *layouts.EQUATION_COLUMNS} & set(row)) + len(layouts.density_columns(row))
+
+
 def _translate(path: Path, header: Sequence[str], rows: Mapping[int, Row]) -> Translation:
-    columns = {column.lower() for column in header}
     if set(allodb.COLUMNS) <= set(header):
         return allodb.translate(rows)
     if set(layouts.EQUATION_COLUMNS) <= set(header):
         return layouts.translate_equations(rows)
-    if (
-        columns & set(layouts.DENSITY_COLUMNS)
-        and columns & set(layouts.NAME_COLUMNS)
-        and "dbh_cm" not in columns
-    ):
-        return layouts.translate_densities(rows)
+    columns = layouts.density_columns(header)
+    if "wood_density" in columns and columns.keys() & layouts.NAME_COLUMNS and "dbh_cm" not in columns:
+        return layouts.translate_densities(rows, columns)
     message = (
-        "is not a CSV table that can be imported. Equations need the columns"
+        "is not a table that can be imported. Equations need the columns"
         f" {', '.join(layouts.EQUATION_COLUMNS)},"
         " or allodb's; wood densities need species, genus or family, and wood_density."
     )

@@ -2,17 +2,36 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
 from carbonframe._authoring.outside import Outcome, Row, Translation, limits, number
 from carbonframe._catalog.tables import DENSITY_LIMITS, split
+from carbonframe._core.tables import Column, Table
+from carbonframe._read.headers import Match, match_header
+from carbonframe._read.units import factor
 
 EQUATION_COLUMNS = ("model", "taxa", "component", "formula")
-DENSITY_COLUMNS = ("wood_density", "wsg", "wd", "density")
 NAME_COLUMNS = ("taxon", "species", "genus", "family")
+
+# A table with diameters is one of trees.
+_DENSITIES = Table(
+    "densities",
+    (
+        Column("taxon", "text"),
+        Column("species", "text", aliases=("binomial",)),
+        Column("genus", "text"),
+        Column("family", "text", aliases=("famille", "familia")),
+        Column("wood_density", aliases=("density",)),
+        Column("sd", aliases=("wood density sd",)),
+        Column("dbh_cm"),
+    ),
+    per_plot=False,
+)
 
 _RANGES = {"dbh_cm": ("dbh_min_cm", "dbh_max_cm"), "height_m": ("height_min_m", "height_max_m")}
 _OF_MODEL = (
@@ -71,14 +90,25 @@ def _model(id_: str, rows: Sequence[Row]) -> dict[str, Any]:
     }
 
 
-def translate_densities(rows: Mapping[int, Row]) -> Translation:
+def density_columns(header: Sequence[str]) -> dict[str, Match]:
+    """The best header for each column of a table of densities. A remark may follow a unit in brackets."""
+    found = (
+        replace(match, header=name)
+        for name in header
+        if (match := match_header(re.sub(r"(?<=\)),.*", "", name), _DENSITIES))
+    )
+    return {match.column.name: match for match in sorted(found, key=lambda match: match.rank, reverse=True)}
+
+
+def translate_densities(rows: Mapping[int, Row], columns: Mapping[str, Match]) -> Translation:
     """A row is of the closest rank that it names. Several rows of one taxon are averaged."""
     result, found = Translation(), defaultdict(list)
+    scale = factor(columns["wood_density"].unit or "g_cm3", "g_cm3")
     for source_row, cells in rows.items():
-        row = {column.lower(): cell for column, cell in cells.items()}
+        row = {name: cells[match.header] for name, match in columns.items() if match.header in cells}
         name = _name(row)
         try:
-            found[name].append((source_row, row.get("family"), *_density(row, name)))
+            found[name].append((source_row, row.get("family"), *_density(row, name, scale)))
         except ValueError as error:
             result.outcomes.append(Outcome(source_row, name, "refused", str(error)))
     for name, entries in found.items():
@@ -100,9 +130,10 @@ def _name(row: Row) -> str:
     )
 
 
-def _density(row: Row, name: str) -> tuple[float, float | None]:
-    column = next((column for column in DENSITY_COLUMNS if column in row), "wood_density")
-    value, sd = number(row, column), number(row, "wood_density_sd" if "wood_density_sd" in row else "sd")
+def _density(row: Row, name: str, scale: float) -> tuple[float, float | None]:
+    value, sd = (
+        given and round(given * scale, 9) for given in (number(row, "wood_density"), number(row, "sd"))
+    )
     low, high = DENSITY_LIMITS
     if value is None or not name[:1].isalnum() or not row.get("family", "none").isalpha():
         raise ValueError("it needs a density, and names that start with a letter.")

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from carbonframe._core.findings import Findings, refuse
-from carbonframe._read.encoding import find_encoding
+from carbonframe._core.sql import connect
+from carbonframe._read.options import Options
+from carbonframe._read.sheet import Recogniser
+from carbonframe._read.source import File, open_sheet
 
 Row = dict[str, str]
 
 _EMPTY = frozenset(("", "NA", "NI", "NRA", "N/A"))
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d+([eE][-+]?\d+)?")
 
 
 class Outcome(NamedTuple):
@@ -36,24 +39,24 @@ class Translation:
     caveats: list[str] = field(default_factory=list)
 
 
-def read_rows(path: Path, findings: Findings) -> tuple[list[str], dict[int, Row]]:
+def read_rows(path: Path, recognise: Recogniser, findings: Findings) -> tuple[list[str], dict[int, Row]]:
     """The headers, and each row by its number, without its empty cells."""
-    try:
-        text = path.read_bytes().decode(find_encoding(path, path.name, None, findings), "replace")
-        delimiter = max(",;\t", key=text.partition("\n")[0].count)
-        header, *lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)) or [[]]
-    except (OSError, csv.Error) as error:
-        raise refuse("unreadable_file", f"cannot be read ({error}). Save it as CSV.", path.name) from None
-    header, rows = [column.strip() for column in header], {}
+    with (
+        connect() as db,
+        open_sheet(db, File(path, path.name), "rows", recognise, Options(), findings) as sheet,
+    ):
+        sheet = sheet.tidy() if sheet.tidy else sheet
+        db.execute("SET preserve_insertion_order = true")
+        lines = db.execute(f"SELECT COLUMNS(*)::VARCHAR FROM {sheet.query}").fetchall()
+    findings.stop_on_errors()
+    header, rows = sheet.headers, {}
     if len(set(filter(None, header))) < len(list(filter(None, header))):
-        raise refuse("bad_table", "has two columns of one name. Remove one.", path.name, 1)
-    for number, line in enumerate(lines, 2):
-        if any(line[len(header) :]):
-            message = "has more cells than there are headers. Put quotes around text that holds a comma."
-            raise refuse("bad_table", message, path.name, number)
-        if row := {
-            c: cell.strip() for c, cell in zip(header, line, strict=False) if cell.strip() not in _EMPTY
-        }:
+        raise refuse("bad_table", "has two columns of one name. Remove one.", sheet.label)
+    for number, line in enumerate(lines, sheet.first_row):
+        cells = ((cell or "").strip() for cell in line)
+        if not sheet.point_is_decimal:
+            cells = (cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for cell in cells)
+        if row := {column: cell for column, cell in zip(header, cells, strict=True) if cell not in _EMPTY}:
             rows[number] = row
     return header, rows
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from statistics import fmean
+from math import fsum
 from typing import Literal
 
 from carbonframe._catalog.model import Candidate, Level, Taxon, WoodDensity
@@ -104,7 +104,7 @@ class Matcher:
             for name, (value, _) in table.items():
                 if rank_of(name) == rank and (group := self._above(name, above)) and group not in table:
                     members.setdefault(group, []).append(value)
-            table |= {group: (fmean(values), None) for group, values in members.items()}
+            table |= {group: (fsum(values) / len(values), None) for group, values in members.items()}
         return {key(name): found for name, found in table.items()}
 
     def _above(self, name: str, rank: str) -> str | None:

@@ -28,7 +28,7 @@ _NO_EPITHET = re.compile(
 _CROSS = ("x", "hybrid", "hybrids")
 _WORD = re.compile(r"[^\W\d_]+(-[^\W\d_]+)*")
 # Most names, which need none of the work of `key`.
-_PLAIN = re.compile(r"[A-Za-z]+( (?!var|s[su][pb])[a-z]+)?")
+_PLAIN = re.compile(r"[A-Za-z]+( (?!var|s[su][pb]|x )[a-z]+)*")
 _RUNS = re.compile(r"[^\W\d_]+|\d+")
 
 
@@ -37,6 +37,8 @@ def key(name: str) -> str:
     """What spellings of one name share: no case, accents, spacing, punctuation or leading zeros."""
     if _PLAIN.fullmatch(name):
         return name.replace(" ", "").lower()
+    if name.isdigit() and name.isascii():
+        return f"#{name.lstrip('0')}"
     if not name.isascii():
         name = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     runs = _RUNS.findall(name.replace("×", " x ").casefold())

@@ -46,8 +46,8 @@ def split(cell: str) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, cell.split(";"))))
 
 
-def _rows(place: Place, name: str) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row's number and its cells that are not empty."""
+def _table(place: Place, name: str) -> tuple[list[str], dict[int, list[str]]]:
+    """The headers, and each row that is not blank by its number."""
     file, path = place.file(name), (place.folder / name.replace("\0", "")).resolve()
     if not path.is_relative_to(place.folder.resolve()) or not path.is_file():
         raise refuse("bad_plugin", "is not a file in the plugin's folder. Copy it there.", file)
@@ -59,14 +59,12 @@ def _rows(place: Place, name: str) -> Iterator[tuple[int, dict[str, str]]]:
     header = [column.strip() for column in header]
     if len(set(header)) < len(header):
         raise refuse("bad_plugin", "has two columns of one name. Remove one.", file, 1)
-    for number, row in enumerate(rows, 2):
-        if any(row) and len(row) != len(header):
+    numbered = {number: row for number, row in enumerate(rows, 2) if "".join(row).strip()}
+    for number, row in numbered.items():
+        if len(row) != len(header):
             message = f"has {len(row)} cells under {len(header)} headers. Write decimals with a point."
             raise refuse("bad_plugin", message, file, number)
-        if cells := {
-            column: text for column, cell in zip(header, row, strict=False) if (text := cell.strip())
-        }:
-            yield number, cells
+    return header, numbered
 
 
 def _number(text: str, file: str, row: int, column: str) -> float:
@@ -93,21 +91,31 @@ def checked(taxon: TaxonRow, file: str, row: int | None = None) -> TaxonRow:
     return taxon
 
 
-def read_taxa(place: Place, name: str) -> Iterator[TaxonRow]:
-    file, known = place.file(name), frozenset(TaxonRow._fields)
-    for row, cells in _rows(place, name):
-        if not known.issuperset(cells):
-            column = min(set(cells) - known)
-            hint = suggestion(column, known) or f" Known here: {', '.join(TaxonRow._fields)}."
+def read_taxa(place: Place, name: str) -> list[TaxonRow]:
+    """Column by column, which is several times quicker: every command reads the bundled names."""
+    file, (header, rows) = place.file(name), _table(place, name)
+    columns: dict[str, list[Any]] = {
+        column: [TaxonRow._field_defaults.get(column)] * len(rows) for column in TaxonRow._fields
+    }
+    for column, cells in zip(header, zip(*rows.values(), strict=True), strict=False):
+        texts = list(map(str.strip, cells))
+        if column in _LISTS:
+            columns[column] = [split(text) if text else () for text in texts]
+        elif column in _NUMBERS:
+            numbered = zip(rows, texts, strict=True)
+            columns[column] = [_number(text, file, row, column) if text else None for row, text in numbered]
+        elif column in columns:
+            columns[column] = [text or None for text in texts]
+        elif any(texts):
+            hint = suggestion(column, columns) or f" Known here: {', '.join(columns)}."
             raise refuse("bad_plugin", f"is not a column of a table of taxa.{hint}", file, 1, column)
-        if "taxon" not in cells:
+    taxa = list(map(TaxonRow._make, zip(*columns.values(), strict=True)))
+    for row, taxon in zip(rows, taxa, strict=True):
+        if taxon.taxon is None:
             raise refuse("bad_plugin", "is empty. Give the accepted name.", file, row, "taxon")
-        values: dict[str, Any] = cells
-        for column in _LISTS.intersection(cells):
-            values[column] = split(cells[column])
-        for column in _NUMBERS.intersection(cells):
-            values[column] = _number(cells[column], file, row, column)
-        yield checked(TaxonRow(**values), file, row)
+        if (taxon.wood, taxon.wood_density, taxon.wood_density_sd) != (None, None, None):
+            checked(taxon, file, row)
+    return taxa
 
 
 def read_models(place: Place, template: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
@@ -116,7 +124,9 @@ def read_models(place: Place, template: Mapping[str, Any]) -> Iterator[tuple[dic
     if not isinstance(checks, list) or not all(isinstance(check, dict) for check in checks):
         raise refuse("bad_plugin", "must be written [[model.check]].", place.file(), field="model.check")
     ids = []
-    for row, cells in _rows(place, name):
+    header, rows = _table(place, name)
+    for row, texts in rows.items():
+        cells = {column: text for column, cell in zip(header, texts, strict=True) if (text := cell.strip())}
         model = _with_cells({k: v for k, v in template.items() if k != "table"}, cells, place.file(name), row)
         ids.append(model.get("id"))
         own = (check for check in checks if check.get("id") == ids[-1])

@@ -42,14 +42,15 @@ class Taxonomy:
         """The first to give a taxon's parent, family or wood decides it."""
         for row in rows:
             own = key(row.taxon)
-            if known := self.rows.get(own):
-                self.rows[own] = TaxonRow._make(mine or new for mine, new in zip(known, row, strict=True))
-            else:
-                self.rows[own] = row
-            if (genus := _first_word(row.taxon)) and (row.family or key(genus) not in self.rows):
-                self.add([TaxonRow(genus, family=row.family)])
-            for name, kind in other_names(row):
-                self.others[key(name)] = {**self.others.get(key(name), {}), own: (name, kind)}
+            if (known := self.rows.setdefault(own, row)) is not row:
+                self.rows[own] = TaxonRow._make([mine or new for mine, new in zip(known, row, strict=True)])
+            if " " in row.taxon and (genus := _first_word(row.taxon)):
+                above = self.rows.get(key(genus))
+                if above is None or (row.family and not above.family):
+                    self.add([TaxonRow(genus, family=row.family)])
+            for name, kind in other_names(row) if row.codes or row.common_names or row.synonyms else ():
+                other = key(name)
+                self.others[other] = {**self.others.get(other, {}), own: (name, kind)}
 
     def accepted(self, name: str) -> str:
         """The accepted form of a name in a plugin: without authors or `spp.`, and no synonym."""

@@ -155,7 +155,7 @@ def lint(folder: str | None, output_format: str) -> None:
 def import_(
     file: Path, out: Path | None, id_: str | None, citation: str | None, force: bool, output_format: str
 ) -> None:
-    """Turn a CSV table of equations (ours or allodb's) or of wood densities into a data plugin.
+    """Turn a table of equations (ours or allodb's) or of wood densities into a data plugin.
 
     Lists each row that was refused or that lint flags, with the reason.
     """

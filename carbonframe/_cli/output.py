@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from carbonframe._core.findings import Finding, at_stake, grouped
+from carbonframe._core.findings import ROWS_LISTED, Finding, at_stake, grouped
 from carbonframe._core.text import plural, spreadsheet_text, terminal_text
 
 format_option = click.option(
@@ -25,6 +25,8 @@ format_option = click.option(
 )
 
 _SHOWN = {"error": 50, "warning": 5, "note": 5}
+# A fault that is on a thousand rows is the column's, and a few of them show it.
+_SAMPLE = 5
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
@@ -32,16 +34,21 @@ def print_findings(findings: Iterable[Finding], *, shown: int = 0) -> None:
     for group in grouped(findings):
         severity, rows = group[0].severity, sum(f.rows for f in group)
         label = click.style(f"{severity} [{group[0].code}]", fg=_COLOURS[severity], bold=True)
-        stake = f"{at_stake(group):,.1f} t CO2e at stake" if at_stake(group) else ""
+        stake = _stake(at_stake(group))
         if len(group) == 1:
             click.echo(f"{label} {terminal_text(str(group[0]))}" + (f" ({stake})" if stake else ""), err=True)
             continue
         click.echo(f"{label} {', '.join(filter(None, [plural(rows, 'time'), stake]))}", err=True)
-        first = group[: shown or _SHOWN[severity]]
+        first = group[: _SAMPLE if len(group) >= ROWS_LISTED else shown or _SHOWN[severity]]
         for finding in first:
             click.echo(f"  {terminal_text(str(finding))}", err=True)
         if len(first) < len(group):
             click.echo(f"  ... and {rows - sum(f.rows for f in first):,} more", err=True)
+
+
+def _stake(tonnes: float) -> str:
+    """To three digits: it only ranks the findings."""
+    return f"{float(f'{tonnes:.3g}'):,.{0 if tonnes >= 100 else 1}f} t CO2e at stake" if tonnes else ""
 
 
 def print_frame(frame: Any, output_format: str) -> None:

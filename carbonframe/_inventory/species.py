@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from carbonframe._core.sql import literal, script
+from carbonframe._core.sql import literal, scalar, script
 from carbonframe._inventory.codes import NO_TREE
 from carbonframe._inventory.staged import Staged, fold, listed, tidy
 from carbonframe._read import ReadResult
+from carbonframe._read.limits import MAX_SPECIES
 from carbonframe._read.rows import RowCheck, says
 
 
@@ -15,6 +16,7 @@ def store_species(staged: Staged, *, keep_markers: bool) -> None:
     no_tree = f"[{', '.join(map(literal, NO_TREE))}]"
     markers = "" if keep_markers else "WHERE NOT _is_marker"
     staged.db.execute(script(__file__, "species", without_markers=markers, no_tree=no_tree, **names))
+    _limit_names(staged)
     table = staged.sheets.get("species")
     if table is None or not table.is_complete:
         staged.db.execute(
@@ -35,6 +37,18 @@ def store_species(staged: Staged, *, keep_markers: bool) -> None:
             ORDER BY n.species_id"""
     )
     _check_table(staged, table)
+
+
+def _limit_names(staged: Staged) -> None:
+    count = scalar(staged.db, "SELECT count(DISTINCT species_id) FROM _stage_species_names")
+    if count > MAX_SPECIES:
+        trees = staged.sheets["trees"]
+        message = (
+            f"has {count:,} different names, and the limit is {MAX_SPECIES:,}."
+            " Check that this column holds species, and not tags or remarks."
+        )
+        staged.findings.error("too_large", message, file=trees.file, field=trees.header("species"))
+        staged.findings.stop_on_errors()
 
 
 def _check_table(staged: Staged, table: ReadResult) -> None:

@@ -177,20 +177,20 @@ class Cells:
         for i in sorted(self.careful):
             match = self._numbers[i]
             texts[i] = f"{self.name}_texts{i}"
-            bare = numbers.bare("text", match.unit or split_unit(match.column.name)[1])
+            distinct = f"(SELECT DISTINCT c{i} AS text FROM {rows} WHERE c{i} IS NOT NULL)"
+            readings = numbers.readings(distinct, match.unit or split_unit(match.column.name)[1])
             self.db.execute(
-                f"""CREATE OR REPLACE TEMP TABLE {texts[i]} AS
-                    SELECT text, {bare} AS bare, NULL::DOUBLE AS value
-                    FROM (SELECT DISTINCT c{i} AS text FROM {rows} WHERE c{i} IS NOT NULL)"""
+                f"CREATE OR REPLACE TEMP TABLE {texts[i]} AS"
+                f" SELECT *, NULL::DOUBLE AS value FROM ({readings})"
             )
-            marks[i] = numbers.survey_marks(self.db, texts[i], "bare")
+            marks[i] = numbers.survey_marks(self.db, texts[i])
         self._sheet_marks = frozenset().union(*(m.certain for m in marks.values()))
         for i, table in texts.items():
             others = self._sheet_marks
             if marks[i].doubtful and self._has_quick_decimals():
                 others |= {"."}
             mark = self.options.decimal or numbers.decimal_mark(marks[i], others, self.sheet.point_is_decimal)
-            self.db.execute(f"UPDATE {table} SET value = {numbers.careful('bare', mark)}")
+            self.db.execute(f"UPDATE {table} SET value = {numbers.careful(mark)}")
             joined = f"(FROM {rows} JOIN {table} ON text = c{i})"
             checks = numbers.cell_checks(self._numbers[i].header, marks[i], mark, bool(self.options.decimal))
             check_rows(self.db, joined, checks, self.sheet.label, self.findings)

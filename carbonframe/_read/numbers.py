@@ -24,21 +24,25 @@ def plain(text: str, *, is_neat: bool) -> str:
     return number if is_neat else f"if(contains({text}, '_'), {NAN}, {number})"
 
 
-def bare(text: str, unit: str | None) -> str:
+def _bare(text: str, unit: str | None) -> str:
     """SQL for a cell without what surrounds its number: spaces, a text mark, the column's own unit."""
     units = "|".join([*spellings(unit), shown(unit), "°" if unit == "deg" else unit]) if unit else ""
     pattern = literal(rf"""(?i)^[\s\pZ\p{{Cf}}'+]+|^="|"$|[\s\pZ]*({units})?[\s\pZ\p{{Cf}}]*$""")
     return f"replace(regexp_replace(nfc_normalize({text}), {pattern}, '', 'g'), '−', '-')"
 
 
-def pattern(mark: str) -> str:
+def _pattern(mark: str) -> str:
     """A regular expression for the numbers that have `mark` as their decimal mark."""
     grouped = rf"[1-9]\d{{0,2}}([{_OTHER[mark]}\pZ'’]\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}}"
     return literal(rf"-?(({grouped}|\d+)([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d{{1,2}})?")
 
 
-def fits(text: str, mark: str) -> str:
-    return f"regexp_full_match({text}, {pattern(mark)})"
+def readings(texts: str, unit: str | None) -> str:
+    """A query: each `text` of `texts`, its `bare` form, and whether it has a decimal `point` or `comma`."""
+    return f"""SELECT *, point AND comma AND (contains(bare, '.') OR contains(bare, ',')) AS doubtful
+               FROM (SELECT *, regexp_full_match(bare, {_pattern(".")}) AS point,
+                               regexp_full_match(bare, {_pattern(",")}) AS comma
+                     FROM (SELECT text, {_bare("text", unit)} AS bare FROM {texts}))"""
 
 
 def _value(text: str, mark: str) -> str:
@@ -56,12 +60,11 @@ class Marks:
     """The marks of cells that can be read in two, such as 1,250."""
 
 
-def survey_marks(db: Db, table: str, text: str) -> Marks:
-    point, comma = fits("t", "."), fits("t", ",")
+def survey_marks(db: Db, readings: str) -> Marks:
     row = db.execute(
-        f"""SELECT bool_or(p AND NOT c), bool_or(c AND NOT p),
-                   bool_or(p AND c AND contains(t, '.')), bool_or(p AND c AND contains(t, ','))
-            FROM (SELECT t, {point} AS p, {comma} AS c FROM (SELECT DISTINCT {text} AS t FROM {table}))"""
+        f"""SELECT bool_or(point AND NOT comma), bool_or(comma AND NOT point),
+                   bool_or(doubtful AND contains(bare, '.')), bool_or(doubtful AND contains(bare, ','))
+            FROM {readings}"""
     ).fetchall()[0]
     certain, doubtful = (
         frozenset(m for m, seen in zip(".,", s, strict=True) if seen) for s in (row[:2], row[2:])
@@ -79,30 +82,26 @@ def decimal_mark(column: Marks, sheet: frozenset[str], point_is_decimal: bool) -
     return "." if column.doubtful <= {"."} and point_is_decimal else None
 
 
-def careful(text: str, mark: str | None) -> str:
-    """SQL for the number in a bare cell. `mark` decides only the cells that can be read in two ways."""
-    point, comma = fits(text, "."), fits(text, ",")
-    doubtful = _value(text, mark) if mark else NAN
-    return f"""CASE WHEN {text} IS NULL OR list_contains({EMPTY}, lower({text})) THEN NULL
-                    WHEN {point} AND {comma} AND regexp_matches({text}, '[.,]') THEN {doubtful}
-                    WHEN {point} THEN coalesce({_value(text, ".")}, {NAN})
-                    WHEN {comma} THEN coalesce({_value(text, ",")}, {NAN})
-                    ELSE {NAN} END"""
+def careful(mark: str | None) -> str:
+    """SQL for the number in a row of readings. `mark` decides only the cells that can be read in two ways."""
+    return f"""CASE WHEN doubtful THEN {_value("bare", mark) if mark else NAN}
+                    WHEN point THEN coalesce({_value("bare", ".")}, {NAN})
+                    WHEN comma THEN coalesce({_value("bare", ",")}, {NAN})
+                    WHEN NOT list_contains({EMPTY}, lower(bare)) THEN {NAN} END"""
 
 
 def cell_checks(header: str, marks: Marks, mark: str | None, is_declared: bool) -> list[RowCheck]:
-    """Checks on a column's rows, joined to their `text`, its `bare` form and its `value`."""
-    doubtful = f"{fits('bare', '.')} AND {fits('bare', ',')} AND regexp_matches(bare, '[.,]')"
+    """Checks on a column's rows, joined to their readings and their `value`."""
     setting = 'Set [sheets] decimal = "." or "," in project.toml'
     wrong = says('"{}" is not a number. Correct it, or leave the cell empty.', "text")
     ask = says(f'"{{}}" may have a decimal mark or a thousands separator. {setting}, or retype it.', "text")
-    checks = [RowCheck("not_a_number", f"isnan(value) AND NOT ({doubtful})", wrong, header)]
+    checks = [RowCheck("not_a_number", "isnan(value) AND NOT doubtful", wrong, header)]
     if marks.doubtful and mark is None:
-        checks.append(RowCheck("ambiguous_number", doubtful, ask, header))
+        checks.append(RowCheck("ambiguous_number", "doubtful", ask, header))
     elif mark and marks.doubtful - {mark} and not is_declared:
         read = says(
             f'"{{}}" was read as {{}}, going by the other numbers. {setting} to be sure.', "text", "value"
         )
-        grouped = f"{doubtful} AND NOT contains(bare, '{mark}')"
+        grouped = f"doubtful AND NOT contains(bare, '{mark}')"
         checks.append(RowCheck("thousands_separator", grouped, read, header, "warning", once=True))
     return checks

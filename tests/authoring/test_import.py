@@ -2,6 +2,7 @@ import csv
 import json
 import math
 
+import pandas
 import pytest
 
 from carbonframe._catalog import load_catalog, predict
@@ -97,3 +98,16 @@ def test_a_table_that_is_none_of_these_exits_1_and_writes_nothing(cli, tmp_path,
         (tmp_path / "t.csv").write_bytes(content)
     result = cli("catalog", "import", tmp_path / "t.csv", "--out", tmp_path / "out")
     assert result.exit_code == 1 and "t.csv" in result.stderr and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("name", ["synthetic.csv", "synthetic.xlsx"])
+def test_densities_are_read_as_any_other_sheet_is(cli, tmp_path, name):
+    header = ["Famille", "Nom scientifique", "Wood density (kg/m^3), oven dry mass/fresh volume"]
+    if name.endswith("csv"):
+        (tmp_path / name).write_text(f"Densités\n\n{';'.join(header)}\nFabaceae;Inga alba;585,5\n", "utf-16")
+    else:
+        pandas.DataFrame([["Fabaceae", "Inga alba", 585.5]], columns=header).to_excel(
+            tmp_path / name, index=False, startrow=2
+        )
+    _, catalog = _import(cli, tmp_path / name, tmp_path)
+    assert catalog.wood_density(catalog.identify("Inga alba"), ["mine"]).value == 0.5855

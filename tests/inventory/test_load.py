@@ -371,3 +371,18 @@ def test_a_transects_name_may_change_case(tmp_path):
         ("North A",),
         ("North A",),
     ]
+
+
+def test_a_column_of_tags_taken_for_species_is_refused_before_any_name_is_looked_up(project):
+    with pytest.raises(InputError, match="20,001 different names"):
+        project(trees="plot,species,dbh_cm\n" + "".join(f"1,Tree {i},10\n" for i in range(20_001)))
+
+
+def test_a_fault_of_a_whole_column_is_summed_up_in_a_few_lines(cli, tmp_path):
+    (tmp_path / "trees.csv").write_text("species,dbh_cm\n" + "Acer rubrum,thick\n" * 5000, encoding="utf-8")
+    lines = cli("trees", tmp_path / "trees.csv").stderr.splitlines()
+    assert (lines[0], lines[-1], len(lines)) == (
+        "error [not_a_number] 5,000 times",
+        "  ... and 4,995 more",
+        7,
+    )
