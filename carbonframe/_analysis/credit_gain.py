@@ -103,7 +103,7 @@ def _with_more(survey: Survey, rules: Rules, campaign: str, measured: Samples, f
             project[f"{name}_se_tco2e"] = float(np.linalg.norm(se))
             project[f"{name}_t"] = float(t_value(survey.smaller_campaign(contrast) + plots @ (factor - 1)))
         elif sample.kind == "trees":
-            overall = float(np.average(factor, weights=survey.plots(campaign, ["trees"])))
+            overall = float(np.average(factor, weights=survey.plots(campaign, survey.pools)))
             project[f"{name}_se_tco2e"] /= math.sqrt(overall)
             for count, t in (("live", "t"), ("sampled", "sampled_t")):
                 project[f"{name}_{count}"] *= overall

@@ -20,6 +20,8 @@ from carbonframe._results.results import Results
 from carbonframe._results.store import store_context, store_findings
 from carbonframe._results.writing import DEFAULT_MEMORY, replacing_results, scratch_folder, working_database
 
+_SMALL_BYTES = 10e6
+
 
 def run(project: Path | str, out: Path | str | None = None, *, memory: str = DEFAULT_MEMORY) -> Results:
     """Compute a project, and write results.duckdb and report.html to `out` (default: its `results` folder).
@@ -35,7 +37,7 @@ def run(project: Path | str, out: Path | str | None = None, *, memory: str = DEF
         if interrupted:
             message = "An earlier run was cut short. Its unfinished files were removed."
             findings.note("earlier_run_stopped", message)
-        with working_database(scratch, memory) as db:
+        with working_database(scratch, memory, small=_is_small(folder)) as db:
             _build(db, folder, findings, sensitivity=True)
             store_findings(db, findings)
         step("Writing the report")
@@ -58,6 +60,10 @@ def check(project: Path | str, *, memory: str = DEFAULT_MEMORY) -> list[Finding]
 def _folder(project: Path | str) -> Path:
     path = Path(project)
     return path.parent if path.name == "project.toml" else path
+
+
+def _is_small(folder: Path) -> bool:
+    return sum(file.stat().st_size for file in folder.iterdir() if file.is_file()) < _SMALL_BYTES
 
 
 def _build(db: Db, folder: Path, findings: Findings, *, sensitivity: bool) -> None:

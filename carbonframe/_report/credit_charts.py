@@ -27,11 +27,15 @@ def waterfalls(db: Db) -> list[Chart]:
 def _waterfall(period: dict[str, Any], steps: dict[str, dict[str, Any]]) -> Chart:
     # (step, its name on the axis, the amount, whether that is a total)
     lines = [("gross", "Stock change", period["stock_change_tco2e"], True)]
-    lines += [(step, steps[step]["label"], -period[name], False) for name, step in _TAKEN.items() if period[name]]
+    lines += [
+        (step, steps[step]["label"], -period[name], False) for name, step in _TAKEN.items() if period[name]
+    ]
     lines.append(("removals", "Removals", period["removals_tco2e"], True))
     unearned = period["credits"] + period["buffer_tco2e"] - period["removals_tco2e"]
     if abs(unearned) >= 1:
-        lines.append(("earned", "Reversal, carried on" if unearned > 0 else "Earlier losses", unearned, False))
+        lines.append(
+            ("earned", "Reversal, carried on" if unearned > 0 else "Earlier losses", unearned, False)
+        )
     if period["buffer_tco2e"]:
         lines.append(("buffer", "Buffer", -period["buffer_tco2e"], False))
     lines.append(("credits", "Credits", period["credits"], True))
@@ -43,7 +47,7 @@ def _waterfall(period: dict[str, Any], steps: dict[str, dict[str, Any]]) -> Char
         start, level = (0.0, amount) if total else (level, level + amount)
         style = _TOTAL if total else _TAKEN_OFF if amount < 0 else _GIVEN_BACK
         chart.bars(start, level, y - 0.3, y + 0.3, style=style)
-        chart.texts(max(start, level), y, [fixed(amount)])
+        chart.texts(max(start, level), y, ["+" * (style == _GIVEN_BACK) + fixed(amount)])
         levels.append(level)
     # Room for the figures beside the longest bar.
     return chart.segments(0, max(levels) + 0.25 * (max(levels) - min(levels)), 0, 0, colour="none")

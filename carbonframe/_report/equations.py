@@ -14,12 +14,17 @@ from carbonframe._formula.text import number_text
 def models_used(db: Db) -> list[dict[str, Any]]:
     """By study, and within it by the carbon that they weigh."""
     models = read_models(db)
-    return [row | _described(models[row["model"]], row["parts"]) for row in records(db, script(__file__, "models"))]
+    return [
+        row | _described(models[row["model"]], row["parts"])
+        for row in records(db, script(__file__, "models"))
+    ]
 
 
 def _described(model: Model, parts: list[str]) -> dict[str, Any]:
     """A model that lent only its roots, or only its shoots, shows only those."""
-    shown = (e for e in model.equations.values() if ("roots" if e.component == "roots" else "shoots") in parts)
+    shown = (
+        e for e in model.equations.values() if ("roots" if e.component == "roots" else "shoots") in parts
+    )
     return {
         "condition": Markup(to_html(model.when)) if model.when else None,
         "ranges": dict(model.ranges),

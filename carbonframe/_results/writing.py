@@ -32,12 +32,18 @@ def memory_bytes(text: str) -> float:
 
 
 @contextmanager
-def working_database(folder: Path, memory: str, *, stored: bool = True) -> Iterator[Db]:
-    """A new database that spills to `folder`. Running out of room there becomes a message."""
+def working_database(folder: Path, memory: str, *, stored: bool = True, small: bool = False) -> Iterator[Db]:
+    """A new database that spills to `folder`. Running out of room there becomes a message.
+
+    Every table takes at least a block. `small` blocks shrink a small file tenfold, but slow a large one.
+    """
     limit = f"{memory_bytes(memory) * _DUCKDB_SHARE / 1e6:.0f}MB"
     try:
         path = folder / RESULTS_FILE if stored else ":memory:"
-        with connect(path, memory_limit=limit, temp_directory=str(folder / "spill")) as db:
+        blocks = {"default_block_size": 16384} if small else {}
+        with connect(
+            path, read_only=False, memory_limit=limit, temp_directory=str(folder / "spill"), **blocks
+        ) as db:
             try:
                 yield db
             except BaseException:

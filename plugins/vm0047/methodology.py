@@ -17,6 +17,10 @@ _MOST_UNITS_PER_HA = 50
 _LEAST_SOIL_DEPTH_CM = 30
 # Field dates drift by weeks, so a five-yearly campaign is not late until it is a quarter of a year over.
 _LONGEST_INTERVAL_YEARS = 5.25
+_UNSAMPLED = """
+SELECT campaign FROM campaigns
+ANTI JOIN (FROM input_trees JOIN input_plots USING (visit_id) WHERE planted IS NOT false) USING (campaign)
+ORDER BY position"""
 
 _READINGS = (
     "Emissions are cumulative, so each is deducted once.",
@@ -107,7 +111,13 @@ class VM0047(Methodology):
         steps = [
             Step("gross", "Stock change", "change_tco2e", "Eq. 1–11"),
             *self.cap(settings, "§8.6.2"),
-            Step("benchmark", "Performance benchmark, as a share", unit="", value=benchmarks, reference="Appendix 1"),
+            Step(
+                "benchmark",
+                "Performance benchmark, as a share",
+                unit="",
+                value=benchmarks,
+                reference="Appendix 1",
+            ),
             Step("baseline", "Performance benchmark", "max(0, gross - above_cap) * benchmark", "Eq. 32"),
             Step("half_width", "Half-width of the 90% interval", "change_t * change_se_tco2e", "Eq. 28"),
             Step("unc", "Uncertainty over the 10% allowed", unc, "Eq. 28", unit=""),
@@ -130,6 +140,9 @@ class VM0047(Methodology):
         for name in ("performance_benchmark", "leakage_tco2e"):
             _refuse(project, periods, name, "has no place in the census-based approach. Leave it out.")
         _refuse(project, periods, "burned_ha", "is for the area-based approach. Enter burned_share.")
+        for row in project.sql(_UNSAMPLED):
+            message = f"Campaign {row['campaign']} lists no planted tree. A census needs its sampled units."
+            project.findings.error("no_units_sampled", message, file=project.file("trees"))
         samples = {"tree": Sample("trees")}
         gross = "stock"
         if not settings.start_date:

@@ -138,6 +138,9 @@ def test_the_census_based_approach(projects):
     u_mortality = stats.t.ppf(0.95, 39) * math.sqrt(0.25 * 0.75 / 39) / 0.75
     assert credits(results).removals_tco2e[0] == approx(stock * (1.1 - math.hypot(u_tree, u_mortality)))
     assert results.found("planting_density")
+    natural = sheets | {"trees": [tree | {"origin": "natural"} for tree in trees]}
+    (error,) = projects.errors(crediting(settings=settings, y2020="synthetic_n_t = 0"), **natural)
+    assert error.code == "no_units_sampled"
 
 
 @pytest.mark.parametrize(("half_width", "counted"), [(5, 60), (9, 57.75), (11, 54.5), (16, 48), (30, 30)])

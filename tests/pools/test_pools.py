@@ -141,3 +141,28 @@ def test_a_pool_measured_once_never_enters_a_change(projects):
     assert results.value("project_stocks", "carbon_t_ha", pool="total", campaign=2020) == approx(83.5)
     assert results.value("stock_changes", "change_t_ha", pool="total") == approx(3)
     assert results.found("pool_in_one_campaign")
+
+
+def test_shis_pool_shares_and_soil_gain_follow_from_his_pool_figures(projects):
+    """Table 5 at ages 9, 15 and 22, in t C/ha. A metre of soil at 1 g/cm³ holds 100 t/ha a percent."""
+    table = {
+        2009: (25.32, 0.91, 1.63, 96.89),
+        2015: (90.89, 1.11, 3.11, 117.12),
+        2022: (73.85, 4.07, 3.06, 136.66),
+    }
+    quadrats = [
+        {"campaign": year, "plot": "A0", "pool": pool, "area_m2": 1, "dry_g": 200 * row[i]}
+        for year, row in table.items()
+        for i, pool in ((1, "understory"), (2, "litter"))
+    ]
+    results = projects.run(
+        "[carbon]\nfraction = 0.5\n[pools.soil]\ndepth_cm = 100",
+        **inventory({year: {"A": [row[0]]} for year, row in table.items()}),
+        quadrats=quadrats,
+        soil=SOIL + "\n".join(f"{year},A0,1,0,100,{row[3] / 100},1" for year, row in table.items()),
+    )
+    stocks = results.sql("FROM project_stocks").pivot(index="campaign", columns="pool", values="carbon_t_ha")
+    assert stocks.total.tolist() == approx([124.75, 212.23, 217.64])
+    assert (100 * stocks.soil / stocks.total).tolist()[:2] == approx([77.67, 55.19], abs=0.005)
+    gain = results.value("stock_changes", "rate_t_ha_yr", pool="soil", from_campaign=2009, to_campaign=2022)
+    assert gain == approx(3.06, abs=0.005)
