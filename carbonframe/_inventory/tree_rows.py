@@ -16,11 +16,13 @@ from carbonframe._read.values import filled_in
 BREAST_HEIGHT_M = 1.3
 _STATUS = "ENUM('live', 'dead', 'missing')"
 _DIAMETERS = {"dbh_cm", "girth_cm", "dsh_cm"}
+_NAMES = {"species", "genus", "clone"}
+_DITTO = ('"', "''", "”", "〃", "ditto", "Ditto", "idem", "Idem")
 
 
 def read_tree_rows(staged: Staged, trees: ReadResult) -> None:
     """Create the view _stage_trees, and check it."""
-    if not trees.present & {"species", "genus", "clone"}:
+    if not trees.present & _NAMES:
         report_missing(trees, "trees", "species", staged.findings)
     if not trees.present & _DIAMETERS:
         report_missing(trees, "trees", "dbh_cm", staged.findings, "girth_cm, or dsh_cm for seedlings")
@@ -121,9 +123,8 @@ def _unread_deaths(staged: Staged, trees: ReadResult) -> Iterator[RowCheck]:
         # A lone D is also a block or a crown class.
         is_letters = scalar(
             staged.db,
-            f"""SELECT list_sort(list(DISTINCT lower(code))) IN (['a', 'd'], ['d', 'l'])
-                FROM (SELECT DISTINCT {column} AS code FROM {trees.relation}
-                      WHERE {column} IS NOT NULL LIMIT 5)""",
+            f"""SELECT bool_and(code IN ('a', 'l', 'd')) AND bool_or(code <> 'd')
+                FROM (SELECT lower({column}) AS code FROM {trees.relation} LIMIT 10000)""",
         )
         is_dead = f"lower({column}) = 'd'" if is_letters else f"regexp_full_match({column}, {said})"
         message = says(
@@ -142,6 +143,13 @@ def _gap_checks(staged: Staged, trees: ReadResult) -> Iterator[RowCheck]:
         message = literal("is empty, and was read as live.")
         unstated = "status IS NULL AND _status = 'live'"
         yield RowCheck("status_assumed", unstated, message, trees.header("status"), "note", once=True)
+    if trees.present & _NAMES:
+        field = trees.header("species")
+        message = literal("is empty, and was read as unidentified, not as the species of the row above.")
+        unnamed = "coalesce(species, genus, clone) IS NULL AND _status <> 'missing'"
+        yield RowCheck("no_species", unnamed, message, field, "warning", once=True)
+        message = literal("is a ditto mark. Write the species on every row.")
+        yield RowCheck("missing_value", f"species IN ({', '.join(map(literal, _DITTO))})", message, field)
     if trees.present & _DIAMETERS:
         message = literal("holds no tree, and only marks its plot as visited.")
         yield RowCheck("empty_plot_row", "_is_marker", message, None, "note", once=True)

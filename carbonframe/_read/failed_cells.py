@@ -16,6 +16,8 @@ _FORMULA = rb"<f\b[^>]*(?:/>|>[^<]*</f>)"
 _FAILED = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:' + _FORMULA + rb")?<v>([^<]{1,20})</v>")
 # A formula may give empty text, and its cell then has the type str.
 _UNCALCULATED = re.compile(_CELL + rb'(?![^>]* t="str")[^>]*>' + _FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
+# A FORMULA record whose result is an error other than #N/A, which stands for no value.
+_FAILED_XLS = re.compile(rb"(?s)\x06\0.{8}\x02\0[\0\x07\x0f\x17\x1d\x24]\0\0\0\xff\xff")
 
 
 def column_number(letters: bytes) -> int:
@@ -26,17 +28,13 @@ def restore_failed_cells(
     path: Path, sheet: str, rows: list[list[str]], label: str, findings: Findings
 ) -> None:
     """Put back what a spreadsheet shows, such as #DIV/0!, so that it is not taken for a value left out."""
+    if _has_unplaced_errors(path):
+        message = "has cells that show an error, such as #DIV/0!, and are read as empty. Correct them."
+        findings.warning("failed_formula", message, file=label)
     if not zipfile.is_zipfile(path):
         return
     uncalculated: list[tuple[bytes, bytes]] = []
     with zipfile.ZipFile(path) as archive:
-        if "content.xml" in archive.namelist():
-            if any(b'value-type="error"' in chunk for chunk in _chunks(archive, "content.xml")):
-                message = (
-                    "has cells that show an error, such as #DIV/0!, and are read as empty. Correct them."
-                )
-                findings.warning("failed_formula", message, file=label)
-            return
         for chunk in _chunks(archive, _part(archive, sheet)):
             for letters, number, shown in _FAILED.findall(chunk) if b' t="e"' in chunk else ():
                 row, column = int(number) - 1, column_number(letters) - 1
@@ -49,6 +47,15 @@ def restore_failed_cells(
             f" {b''.join(uncalculated[0]).decode()}. Open the workbook in a spreadsheet program, and save it."
         )
         findings.error("uncalculated_formula", message, file=label)
+
+
+def _has_unplaced_errors(path: Path) -> bool:
+    """Of xls and ods, it is only told whether there is any."""
+    if not zipfile.is_zipfile(path):
+        return bool(_FAILED_XLS.search(path.read_bytes()))
+    with zipfile.ZipFile(path) as archive:
+        part = "content.xml" if "content.xml" in archive.namelist() else None
+        return any(b'value-type="error"' in chunk for chunk in _chunks(archive, part))
 
 
 def _part(archive: zipfile.ZipFile, sheet: str) -> str | None:

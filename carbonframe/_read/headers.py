@@ -261,6 +261,8 @@ def _resemblance(parts: Sequence[str], column: Column) -> Severity | None:
         return "error"
     begins = unit and len(own) > 2 and _begins(parts, _names(column))
     hinted = any(part in vocabulary.HINTS.get(stem, ()) for part in parts)
+    lone = [part for part in parts if part not in vocabulary.LABEL_WORDS] or parts
+    hinted = hinted or " ".join(lone) in vocabulary.LONE_HINTS.get(stem, ())
     return "warning" if (is_close and not has_unit) or begins or hinted else None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from carbonframe._core.findings import ROWS_LISTED, Findings, Severity
 from carbonframe._core.sql import Db, literal
@@ -47,7 +48,7 @@ def check_rows(db: Db, relation: str, checks: Sequence[RowCheck], file: str, fin
         if not count:
             continue
         query = f"SELECT source_row, {check.message} AS message FROM {relation} WHERE {check.condition}"
-        firsts = []
+        firsts: list[Any] = []
         if check.once:
             firsts = [(*db.execute(f"{query} ORDER BY source_row LIMIT 1").fetchall()[0], count)]
         elif check.grouped:

@@ -7,6 +7,7 @@ import glob
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from pathlib import Path
 
 from carbonframe._core.findings import Findings, refuse
@@ -69,6 +70,13 @@ def take_header(
     place, known = header_row(rows, recognise)
     if known < 0:
         raise refuse("empty_file", "is empty. It needs a header row, then a row per record.", sheet.label)
+    rows = list(rows)
+    for upper in (place - 1, place):
+        if 0 <= upper < len(rows) - 1 and _is_split_header(rows[upper], rows[upper + 1], recognise):
+            pairs = zip_longest(rows[upper], rows[upper + 1], fillvalue="")
+            rows[upper : upper + 2] = [], [joined(title, name, recognise) for title, name in pairs]
+            place = upper + 1
+            break
     sheet.headers = [" ".join(cell.replace("\ufeff", "").split()) for cell in rows[place]]
     limit_columns(sheet)
     sheet.types = ["VARCHAR"] * len(sheet.headers)
@@ -80,6 +88,20 @@ def take_header(
         place += 1
     sheet.first_row = place + 1
     return place
+
+
+def _is_split_header(upper: Sequence[str], lower: Sequence[str], recognise: Recogniser) -> bool:
+    """Whether two rows each name some of the columns, as a header with merged cells does once it is CSV."""
+    if len(upper) > MAX_COLUMNS or any(map(_NUMBER.fullmatch, [*upper, *lower])) or _is_unit_row(lower):
+        return False
+    alone = [title for title, name in zip_longest(upper, lower, fillvalue="") if not name.strip()]
+    return recognise(alone) == recognise(upper) > 1 and recognise(lower) > 0
+
+
+def joined(title: str, name: str, recognise: Recogniser) -> str:
+    """The header of a column whose name stands under a title."""
+    both = f"{title} {name}".strip()
+    return name if recognise([name]) and not recognise([both]) else both
 
 
 def limit_columns(sheet: Sheet) -> None:

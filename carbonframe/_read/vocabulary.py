@@ -90,6 +90,12 @@ HINTS = {
     "expansion": ("baf", "ef", "expansion", "tpa", "tph"),
 }
 
+# As HINTS, but only where the header says no more, or adds one of LABEL_WORDS.
+LONE_HINTS = {
+    "campaign": ("visit", "measurement", "remeasurement", "period", "round", "cycle", "mesure", "medicion"),
+    "count": ("number", "nb", "nombre"),
+}
+
 # Words in their own right, though a letter away from one of ours.
 OTHER_WORDS = ("county", "country", "weight", "stems", "trees")
 

@@ -13,7 +13,7 @@ from typing import Any
 from carbonframe._core.findings import Findings, InputError, refuse
 from carbonframe._read.failed_cells import column_number, restore_failed_cells
 from carbonframe._read.limits import HEADER_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
-from carbonframe._read.sheet import Recogniser, Sheet, copy_rows, header_row, take_header
+from carbonframe._read.sheet import Recogniser, Sheet, copy_rows, header_row, joined, take_header
 from carbonframe._read.units import words
 from carbonframe._read.vocabulary import LINKING_WORDS, SHEET_NAMES, SHEET_WORDS
 
@@ -121,9 +121,7 @@ def _join_header_rows(rows: list[list[str]], merged: list[_Range], recognise: Re
         for column in range(left + 1, min(right + 1, len(titles))) if top == tall[0] else ():
             titles[column] = titles[left] if names[column] else ""
     for column, (title, name) in enumerate(zip(titles, names, strict=True)):
-        both = f"{title} {name}".strip()
-        names[column] = name if recognise([name]) and not recognise([both]) else both
-        titles[column] = ""
+        titles[column], names[column] = "", joined(title, name, recognise)
 
 
 def _choose(

@@ -4,6 +4,8 @@ import csv
 import datetime
 import io
 import random
+import shutil
+import subprocess
 import zipfile
 
 import pandas as pd
@@ -319,3 +321,22 @@ def test_felled_birches_are_read_below_their_notes(shared):
     table = Table("felled", (Column("dbh_cm"), Column("foliage_kg"), Column("stem_wood_kg")), per_plot=False)
     rows, _ = read(shared / "data/felled/paper-birch-as-saved.csv", table)
     assert (len(rows), rows[0][:4]) == (74, (5, 16.5, 2.6381, 87.0467))
+
+
+@pytest.mark.parametrize(
+    "header", ["plot,species,Sizes,\n,,dbh_cm,height_m\n", "plot,species,,\n,,DBH (cm),Height (m)\n"]
+)
+def test_a_header_may_be_split_over_two_rows(saved, header):
+    rows, _ = read(saved(header + text().partition("\n")[2]))
+    assert rows == [(number, *row) for number, row in enumerate(ROWS, 3)]
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_a_failed_formula_is_reported_in_older_formats_too(saved, tmp_path, kind):
+    files = [saved(text(empty="=1/0"), "failed.csv"), saved(text(empty="=1/2"), "sound.csv")]
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", tmp_path, *files]
+    subprocess.run(command, check=True, capture_output=True, timeout=120)
+    codes = [{finding.code for finding in read(file.with_suffix(f".{kind}"))[1]} for file in files]
+    assert ["failed_formula" in found for found in codes] == [True, False]

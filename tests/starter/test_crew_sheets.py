@@ -172,3 +172,15 @@ def test_a_slip_among_known_species_is_not_handed_to_a_tropical_equation(start):
     assert "chave2014" not in studies(folder)
     assert 'Acer rubrm (is it "Acer rubrum"?)' in result.stderr
     assert "Acer rubrm" in (folder / "species.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("cell", "said"), [("", "warning [no_species]"), ('"', "error [missing_value]")])
+def test_a_species_left_to_the_row_above_is_not_quietly_unidentified(start, cell, said):
+    result, _ = start([["plot", "species", "dbh_cm"], [1, "Acer rubrum", 20], [1, cell, 30]])
+    assert f"{said} trees.csv row 3, species" in result.stderr
+
+
+@pytest.mark.parametrize(("header", "meant"), [("Visit no.", "campaign"), ("Number", "count")])
+def test_a_column_that_may_multiply_the_trees_is_asked_about(start, header, meant):
+    result, _ = start([["plot", "species", "dbh_cm", header, "Photo number"], [1, "Acer rubrum", 20, 2, 7]])
+    assert result.stderr.count("so it was not read") == result.stderr.count(f"Is it {meant}?") == 1
