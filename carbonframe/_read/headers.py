@@ -17,6 +17,7 @@ from carbonframe._read.sheet import Sheet
 from carbonframe._read.units import is_unit, shown, spelled, split_unit, words
 
 _MAPPED, _EXACT, _OWN_STEM, _ALIAS = range(4)
+_REMARK = re.compile(r"[(\[].*[)\]]\s*$")
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 
 
@@ -101,11 +102,16 @@ def match_header(header: str, table: Table, *, fia: bool = False) -> Match | Non
         matches = [replace(m, rank=(_ALIAS, 0)) for c in table.columns if (m := _match_column(meant, c))]
     if not matches and squash(short := _unlinked(header)) != text:
         matches = [m for column in table.columns if (m := _match_column(short, column))]
-    if not matches and (bare := re.sub(r"\s*[(\[].*[)\]]\s*$", "", header)) != header:
-        # "Date (dd/mm/yyyy)": a remark can be passed over only where it cannot be a unit.
-        unitless = (c for c in table.columns if split_unit(c.name)[1] is None)
-        matches = [m for column in unitless if (m := _match_column(bare, column))]
+    if not matches and (remark := _REMARK.search(header)):
+        # "Date (dd/mm/yyyy)": a remark can be passed over only where it cannot be another unit.
+        unitless = (c for c in table.columns if not split_unit(c.name)[1] and _allows(c, remark[0]))
+        matches = [m for column in unitless if (m := _match_column(_REMARK.sub("", header), column))]
     return min(matches, key=lambda m: m.rank, default=None)
+
+
+def _allows(column: Column, remark: str) -> bool:
+    allowed = vocabulary.REMARKS.get(column.name)
+    return allowed is None or set(words(remark)) <= set(allowed.split())
 
 
 def _match_dated(header: str, table: Table, fia: bool = False) -> Match | None:
@@ -230,6 +236,8 @@ def _flag_near_miss(header: str, table: Table, read: list[Match], sheet: Sheet, 
     fix = "Rename it if it is; if not, list it under [sheets] extra_columns in project.toml."
     for column in table.columns:
         severity = _resemblance(words(header), column)
+        if not severity and _REMARK.search(header) and _match_column(_REMARK.sub("", header), column):
+            severity = "warning"
         if column.name in present:
             # Further stems of one tree, side by side.
             is_stem = column.name == "dbh_cm" and re.match(

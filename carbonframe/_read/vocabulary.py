@@ -125,6 +125,14 @@ FIA_SHORTHAND = {
 # "Plot ID" and "No. arbre" are the plot and the tree.
 LABEL_WORDS = ("id", "no", "nr", "num", "number", "numero", "name", "code", "nombre", "nom", "codigo")
 
+# What may stand in brackets after a name that implies its unit. "Age (months)" is not an age in years.
+REMARKS = {
+    "age": "year years yr yrs y a ans anos jahre",
+    "count": "n no number trees stems",
+    "lat": "n deg degrees decimal dd wgs84 wgs 84",
+    "lon": "e deg degrees decimal dd wgs84 wgs 84",
+}
+
 # "Área de la parcela" is "Área parcela".
 LINKING_WORDS = ("of", "the", "de", "del", "du", "da", "do", "la", "d", "l")
 

@@ -12,6 +12,9 @@ from carbonframe._formula.nodes import names
 
 _MAY_BE_ABSENT = {"dbh_cm", "dsh_cm", "height_m", "wood_density"}
 
+# A study that fits less than this share of the trees is most likely from another region, so it comes last.
+_MINOR_SHARE = 0.1
+
 
 @dataclass
 class Choice:
@@ -49,7 +52,9 @@ def choose_studies(catalog: Catalog, trees: Mapping[str, int], measured: Collect
     if universal and 2 * count(familiar) < count(named):
         choice.use, left = universal[:1], set()
         choice.lacking = {name for gap in gaps[universal[0]].values() for name in gap or ()}
-    for study in [*proposed, *general]:
+    main = [study for study in proposed if count(covered[study]) >= _MINOR_SHARE * count(trees)]
+    minor = [study for study in proposed if study not in main]
+    for study in [*main, *minor, *general]:
         if covered[study] & left and not (named and study in universal):
             choice.use.append(study)
             left -= covered[study]

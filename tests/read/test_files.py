@@ -340,3 +340,14 @@ def test_a_failed_formula_is_reported_in_older_formats_too(saved, tmp_path, kind
     subprocess.run(command, check=True, capture_output=True, timeout=120)
     codes = [{finding.code for finding in read(file.with_suffix(f".{kind}"))[1]} for file in files]
     assert ["failed_formula" in found for found in codes] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [("Age (years)", 6), ("Age (months)", None), ("Count (n)", 6), ("Count (per ha)", None)],
+)
+def test_brackets_after_a_plain_number_may_not_hide_another_unit(saved, header, value):
+    name = header.split()[0].lower()
+    rows, findings = read(saved(f"plot,{header}\n1,6\n"), Table("t", (TABLE.columns[0], Column(name)), False))
+    assert rows[0][2] == value
+    assert any(finding.code == "unknown_column" for finding in findings) == (value is None)

@@ -184,3 +184,9 @@ def test_a_species_left_to_the_row_above_is_not_quietly_unidentified(start, cell
 def test_a_column_that_may_multiply_the_trees_is_asked_about(start, header, meant):
     result, _ = start([["plot", "species", "dbh_cm", header, "Photo number"], [1, "Acer rubrum", 20, 2, 7]])
     assert result.stderr.count("so it was not read") == result.stderr.count(f"Is it {meant}?") == 1
+
+
+def test_a_few_trees_do_not_bring_in_another_regions_study(start):
+    names = ["Quercus alba"] * 10 + ["Nyssa sylvatica"] * 10 + ["Populus tremuloides"]
+    _, folder = start([["plot", "species", "dbh_cm", "height_m"], *([1, name, 20, 15] for name in names)])
+    assert "monserud2006" not in studies(folder)
