@@ -41,4 +41,6 @@ def _is_total(labels: dict[str, str], first: str) -> str:
     tests = [f"regexp_full_match(lower({label}), {total})" for label in labels.values()]
     tests.append(f"({named} <= 1 AND regexp_full_match({first}, {subtotal}))")
     species = labels.get("species", "NULL::VARCHAR")
-    return f"if({species} IS NULL, {' OR '.join(tests)}, regexp_full_match(lower({species}), {total}))"
+    # A spreadsheet's subtotals by species are labelled "Acer rubrum Total".
+    of_species = literal(rf"(.* )?({TOTAL_WORDS})\W*")
+    return f"if({species} IS NULL, {' OR '.join(tests)}, regexp_full_match(lower({species}), {of_species}))"

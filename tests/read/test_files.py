@@ -351,3 +351,9 @@ def test_brackets_after_a_plain_number_may_not_hide_another_unit(saved, header, 
     rows, findings = read(saved(f"plot,{header}\n1,6\n"), Table("t", (TABLE.columns[0], Column(name)), False))
     assert rows[0][2] == value
     assert any(finding.code == "unknown_column" for finding in findings) == (value is None)
+
+
+def test_a_subtotal_by_species_is_not_a_tree(saved):
+    rows, findings = read(saved(text() + ",Abies Total,7.25,\n"))
+    assert [row[1:] for row in rows] == ROWS
+    assert [(f.code, f.source_row) for f in findings] == [("row_passed_over", 5)]
