@@ -65,6 +65,23 @@ JOIN plot_trees t ON t.visit_id = p.visit_id
 JOIN tree_visits v ON v.visit_id = p.visit_id
 WHERE a.stand != b.stand OR abs(b.area_m2 / a.area_m2 - 1) > 0.005;
 
+-- A plot that lost its trees is easily left out, most of all from a sheet that has only trees.
+INSERT INTO suspects
+WITH visits AS (
+    SELECT source_row, plot, stand, campaign, campaign_position AS position, has_trees,
+           lead(campaign_position) OVER (PARTITION BY p.plot_id ORDER BY visit_id) IS NOT DISTINCT FROM campaign_position + 1 AS recurs,
+           (trees_carbon_t_ha + roots_carbon_t_ha) * represents_ha * 44 / 12 AS tco2e
+    FROM input_plots p JOIN tree_visits USING (visit_id) JOIN plot_trees USING (visit_id)
+)
+SELECT 'plot_not_revisited', 'plots', NULL, source_row,
+       format('plot {} had trees in {} and has no row in {}, though other plots of its stand do. If it was cleared, list it as empty: left out, it hides a loss.',
+              plot, v.campaign, next.campaign),
+       tco2e
+FROM visits v
+JOIN campaigns next ON next.position = v.position + 1
+SEMI JOIN (FROM visits WHERE recurs) kept ON kept.stand = v.stand AND kept.position = v.position
+WHERE NOT recurs AND tco2e > 0;
+
 -- A minimum diameter that nobody declared has changed if a campaign has many trees under the other's
 -- smallest. When it rises, it must have risen more than the large trees grew.
 INSERT INTO suspects

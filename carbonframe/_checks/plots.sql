@@ -16,3 +16,11 @@ SELECT 'outlying_plot', 'plots', NULL, source_row,
 FROM plots JOIN stands USING (campaign, stand)
 WHERE carbon_t_ha > 1000 OR plots >= 5 AND q[3] > q[1] AND q[2] > 0 AND (
     carbon_t_ha > greatest(q[3] + 3 * (q[3] - q[1]), 2 * q[2]) OR carbon_t_ha < least(q[1] - 3 * (q[3] - q[1]), q[2] / 2));
+
+-- Few plantations anywhere add 10 t C/ha a year above ground.
+INSERT INTO suspects
+SELECT 'implausible_gain', 'trees', NULL, NULL,
+       format('The trees of {} gain {:.1f} t C/ha a year from {} to {}. Check the dates, the initial stock, and that no trees are missing from the earlier sheet.',
+              stand, change_t_ha / years, from_campaign, to_campaign),
+       co2e_t
+FROM stand_changes WHERE pool = 'trees' AND years > 0 AND change_t_ha > 10 * greatest(years, 1);

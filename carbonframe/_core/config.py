@@ -64,6 +64,8 @@ def _finding(model: type[BaseModel], error: Mapping[str, Any], file: str, sectio
         code, message = "unknown_setting", "is not a setting." + hint
     elif error["type"] == "missing":
         code, message = "missing_setting", "is missing." + advice
+    elif error["type"] == "too_short" and not error["input"]:
+        code, message = "bad_setting", "is empty." + advice
     elif error["type"] == "value_error":
         code, message = "bad_setting", str(error["ctx"]["error"])
     else:

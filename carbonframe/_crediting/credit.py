@@ -112,16 +112,14 @@ def _check_coverage(project: Project, survey: Survey, rules: Rules, campaigns: S
                 "Measure every stand."
             )
             project.findings.error("stand_not_monitored", message, file=project.file("plots"))
-        if survey.starts:
-            counted = {term.pool for term in survey.since_start(campaign, rules.pools).terms}
-            if left := [p for p in rules.pools if p not in counted and survey.plots(campaign, [p]).any()]:
+        for pool in rules.pools:
+            if (lacking := survey.without_start(campaign, pool)).any():
+                stands = listed([survey.stands[i] for i in np.flatnonzero(lacking)])
                 message = (
-                    f"No initial stock is stated for {', '.join(left)}, "
-                    "so no change in it is counted from the start."
+                    f"The pool {pool} was neither measured nor stated at the start of {stands}, so it has no "
+                    "gain from the start. A loss since it was first measured still counts."
                 )
-                project.findings.note(
-                    "no_initial_stock", message, file=PROJECT_FILE, field="initial_carbon_t_ha"
-                )
+                project.findings.note("no_initial_stock", message)
     project.findings.stop_on_errors()
 
 

@@ -45,7 +45,15 @@ def stated_starts(
             )
             _error(project, "start_date", message)
         else:
-            rows += [(stand.stand, day, *stock) for stock in _stocks(project, start, stand, chosen).items()]
+            stocks = _stocks(project, start, stand, chosen)
+            rows += [(stand.stand, day, *stock) for stock in stocks.items()]
+            if stand.planted and stand.planted.year < start.start_date.year - 1 and stocks.get("trees") == 0:
+                message = (
+                    f"is 0, but {stand.stand} was planted in {stand.planted.year}, before the start in "
+                    f"{start.start_date.year}. All that grew until then is credited too. State that stock."
+                )
+                where = {"file": PROJECT_FILE, "field": "crediting.initial_carbon_t_ha"}
+                project.findings.warning("planted_before_start", message, **where)
     if unstated:
         message = (
             f"Joined after the first campaign with no start of their own: {listed(unstated)}. "

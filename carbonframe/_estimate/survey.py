@@ -74,6 +74,7 @@ class Survey:
         units, self.visit_unit = np.unique(visits["rank"] << 32 | visits["plot_id"], return_inverse=True)
         self.unit_stand = units >> 32
         self._values: dict[tuple[str, tuple[str, str] | None], Floats] = {}
+        self._plots: dict[tuple[str, tuple[str, ...], tuple[str, str] | None], NDArray[np.int64]] = {}
 
     @cached_property
     def starts(self) -> dict[int, Start]:
@@ -116,6 +117,13 @@ class Survey:
         self, campaign: str, pools: Sequence[str], pair: tuple[str, str] | None = None
     ) -> NDArray[np.int64]:
         """Per stand, the plots that have any of these pools."""
+        if (key := (campaign, tuple(pools), pair)) not in self._plots:
+            self._plots[key] = self._count_plots(*key)
+        return self._plots[key].copy()
+
+    def _count_plots(
+        self, campaign: str, pools: Sequence[str], pair: tuple[str, str] | None
+    ) -> NDArray[np.int64]:
         sampled = np.zeros(len(self.visit_unit), dtype=bool)
         for pool in pools:
             sampled |= ~np.isnan(self.by_visit(pool, pair))
@@ -175,6 +183,26 @@ class Survey:
         return contrast
 
     def _since_start(self, campaign: str, pools: Sequence[str], within: Mask | bool = True) -> Contrast:
+        """A pool that a stand's start lacks earns nothing, but a loss since it was first measured counts."""
+        contrast = self._from_start(campaign, pools, within)
+        for pool in pools:
+            late, waiting = self.stock(campaign, []), self.without_start(campaign, pool) & within
+            for first in self.campaigns[: self.campaigns.index(campaign)] if waiting.any() else ():
+                late += self.change(first, campaign, [pool], waiting)
+                waiting = waiting & (self.plots(first, [pool]) == 0)
+            if late.terms and self.by_stand(late).mean @ self.area_ha < 0:
+                contrast += late
+        return contrast
+
+    def without_start(self, campaign: str, pool: str) -> Mask:
+        """The stands that have started and have the pool now, but neither measured nor stated it then."""
+        started = (self.first_campaign < self.campaigns.index(campaign)) | self._stated
+        lacking = started & (self.plots(campaign, [pool]) > 0)
+        for term in self._from_start(campaign, [pool]).terms:
+            lacking &= ~term.stands
+        return lacking
+
+    def _from_start(self, campaign: str, pools: Sequence[str], within: Mask | bool = True) -> Contrast:
         contrast = self._since_stated(campaign, pools, within)
         for position, first in enumerate(self.campaigns[: self.campaigns.index(campaign)]):
             contrast += self.change(

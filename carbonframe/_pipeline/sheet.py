@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from carbonframe._catalog import Catalog, load_catalog
 from carbonframe._core.config import validate
-from carbonframe._core.findings import Findings, refuse
+from carbonframe._core.findings import Findings, InputError
 from carbonframe._core.interfaces import Project, Tree
 from carbonframe._core.sql import Db, connect
 from carbonframe._core.text import listed
@@ -41,9 +41,11 @@ def weighed_sheet(
         weigh_trees(project, match_species(project, catalog, settings.equations), settings, sheet=True)
         if not use:
             models = [row["model"] for row in project.sql("SELECT DISTINCT model FROM model_use ORDER BY 1")]
-            findings.warning(
-                "models_picked", f"No study was named, so these were picked: {listed(models, 30)}."
+            studies = (
+                catalog.study(name).with_region for name in dict.fromkeys(m.split("/")[0] for m in models)
             )
+            message = f"No study was named, so these were picked: {listed(models, 30)}."
+            findings.warning("models_picked", f"{message} Check that they suit you: {'; '.join(studies)}.")
         yield db
 
 
@@ -51,9 +53,15 @@ def _propose(project: Project, catalog: Catalog) -> list[str]:
     names = [row["species"] for row in project.sql("SELECT species FROM input_species ORDER BY 1")]
     if use := catalog.propose(map(catalog.identify, names)):
         return use
-    advice = " ".join(f'"{name}": {catalog.suggest(name, [])}' for name in names[:5])
-    message = f"No study has a model for these species. Name one with --use. {advice}"
-    raise refuse("unmatched_species", message, project.file("trees"), field="species")
+    if not names:
+        project.findings.error(
+            "empty_table", "has no trees, so no model can be picked.", file=project.file("trees")
+        )
+    for name in names:
+        advice = catalog.suggest(name, []).replace("to `use`", "with --use")
+        message = f'no study has a model for "{name}". {advice}'
+        project.findings.error("unmatched_species", message, file=project.file("trees"), field="species")
+    raise InputError(project.findings)
 
 
 def biomass(

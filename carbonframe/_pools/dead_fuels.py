@@ -51,6 +51,10 @@ class DeadFuels(ToolSharePool):
                   WINDOW line AS (PARTITION BY visit_id, transect ORDER BY source_row))
             WHERE length_m != first_m"""
         project.check("error", "transect_lengths_differ", "transects", "length_m", query)
+        advice = "describes a piece but has no diameter, so it counts as nothing. Enter the diameter."
+        query = f"""SELECT source_row, {literal(advice)} AS message FROM input_transects
+                    WHERE diameter_cm IS NULL AND (decay_class IS NOT NULL OR wood_density IS NOT NULL)"""
+        project.check("warning", "piece_without_diameter", "transects", "diameter_cm", query)
         classes = {row["c"] for row in project.sql("SELECT DISTINCT decay_class AS c FROM input_transects")}
         record_decay(project, classes)
         if classes & set(FIA_CLASSES):

@@ -19,6 +19,15 @@ Group = dict[str, Any]
 _NO_DIAMETER = "status = 'dead' AND dbh_cm IS NULL AND dsh_cm IS NULL"
 _SEEDLING = "dbh_cm IS NULL AND height_m < 1.3"
 
+_CURES = {
+    "wood_density": (
+        "lacks_density",
+        "They have no wood density. Add it to the trees or the species table, or use a table of densities "
+        "(`carbonframe catalog import`).",
+    ),
+    "height_m": ("lacks_height", "They have no height, and too few were measured for a curve. Enter some."),
+}
+
 # How far outside its range a tree must be to be named, as a multiple of the limit.
 _FAR = 1.5
 
@@ -74,26 +83,34 @@ def _unweighed(project: Project, matches: Mapping[int, Match], settings: Setting
     zero = settings.equations.unmatched == "zero"
     for row in project.sql(
         f"""SELECT species, list(DISTINCT kind_id) AS kinds, any_value(advice) AS advice, count(*) AS trees,
-                   min(source_row) AS first_row, bool_and(root_match > 0) AS roots_only
+                   min(source_row) AS first_row, bool_and(root_match > 0) AS roots_only,
+                   bool_or(w.wood_density IS NULL) AS lacks_density, bool_or(height_m IS NULL) AS lacks_height
             {rows} GROUP BY species ORDER BY trees DESC, species"""
     ):
         lenient = zero or (sheet and row["roots_only"])
         severity: Severity = "warning" if lenient else "error"
         name = f'"{row["species"]}"' if row["species"] else "an empty species"
-        cause = row["advice"] or _needs(row["kinds"], matches)
+        cause = row["advice"] or _needs(row, matches)
         if zero:
             outcome = "They count as zero."
         elif lenient:
             outcome = "Only their roots are weighed."
+        elif sheet:
+            cause, outcome = cause.replace("to `use`", "with --use"), ""
         else:
             outcome = 'Or name a model in the species table, or count them as zero with unmatched = "zero".'
-        message = f"no model in use weighs {name} ({plural(row['trees'], 'tree')}). {cause} {outcome}"
+        message = f"no model in use weighs {name} ({plural(row['trees'], 'tree')}). {cause} {outcome}".strip()
         where = {"file": project.file("trees"), "source_row": row["first_row"], "field": "species"}
         project.findings.add(severity, "unmatched_species", message, **where)
 
 
-def _needs(kinds: list[int], matches: Mapping[int, Match]) -> str:
+def _needs(trees: Group, matches: Mapping[int, Match]) -> str:
+    kinds = trees["kinds"]
     models = {m.model.id: m.model for m in matches.values() if m.part == "shoots" and m.kind_id in kinds}
+    wanted = {name for model in models.values() for name in inputs(model, "aboveground")}
+    cures = [cure for name, (lack, cure) in _CURES.items() if name in wanted and trees[lack]]
+    if cures:
+        return " ".join(cures)
     needs = (
         f"{name} needs {' and '.join(inputs(model, 'aboveground'))}"
         + (f", where {to_maths(model.when)}" if model.when else "")
@@ -213,8 +230,8 @@ def _later_entries(project: Project, groups: list[Group]) -> None:
             counts[g["species"], g["first_entry"], g["entry"]] += g["trees"]
     for (species, first, entry), trees in counts.items():
         message = (
-            f"{plural(trees, 'tree')} of {species} lack a measurement or fail a condition of {first}, "
-            f"and were weighed by {entry}."
+            f"{entry} weighed {plural(trees, 'tree')} of {species}, for want of a measurement or a condition "
+            f"that {first} needs."
         )
         project.findings.warning("later_model", message, file=project.file("trees"))
 

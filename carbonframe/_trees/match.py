@@ -43,7 +43,8 @@ def match_species(project: Project, catalog: Catalog, equations: Equations) -> d
                     models[c.model.id] = c.model
                     fraction = (c.carbon_fraction, c.carbon_fraction_se)
                     matches.append((len(matches) + 1, kind_id, part, c.model.id, c.entry, c.level, *fraction))
-            if found["shoots"] and (first := found["shoots"][0]).level in ("genus", "family"):
+            first = next(iter(found["shoots"]), None)
+            if first and first.level in {"genus", "family"} - {taxon.rank}:
                 wider[f"{first.model.id} by {first.level}"].append(written)
     insert(db, "species_kinds", kinds)
     insert(db, "species_matches", matches)

@@ -49,7 +49,12 @@ class GoldStandard(Methodology):
             Step("gross", "Stock change", "change_tco2e", "Eq. 1"),
             *self.cap(settings, "Eq. 4"),
             Step("baseline", "Baseline besides the trees", value=settings.baseline_tco2e, reference="Eq. 3"),
-            Step("deduction", "Uncertainty deduction", "if(has(cut), cut, max(0, gross))", "§3.11.5"),
+            Step(
+                "deduction",
+                "Uncertainty deduction",
+                "if(has(cut) and has(change_se_tco2e), cut, max(0, gross))",
+                "§3.11.5",
+            ),
             Step("site_burned", "Site burned in preparation", unit="", value=float(settings.site_burned)),
             Step(
                 "preparation",

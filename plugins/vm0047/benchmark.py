@@ -96,12 +96,17 @@ def computed_benchmark(project: Project, campaign: str) -> float | None:
     plots, years = (len(set(series[name][complete])) for name in ("project_plot", "year"))
     if plots < _FEWEST_PLOTS or years < 2:
         message = (
-            f"from {first} to {last} has {plots} project plots with all their controls, "
-            f"in {years} years. The "
-            f"benchmark needs {_FEWEST_PLOTS} plots and two years. Add them, or enter performance_benchmark."
+            f"from {first} to {last} has {plots} project plots with all their controls, in {years} years. "
+            f"It needs {_FEWEST_PLOTS} plots and two years. Add them, or enter performance_benchmark."
         )
         project.findings.error("too_few_stocking_plots", message, file=file)
         return 1.0
+    if (latest := int(series["year"][complete].max())) < last - 1:
+        message = (
+            f"ends in {latest}, too early for campaign {campaign}. Add later years, "
+            "or enter performance_benchmark."
+        )
+        project.findings.error("stocking_out_of_date", message, file=file)
     own, control = (
         weighted_slope(
             *(

@@ -173,8 +173,12 @@ class VM0047(Methodology):
             *self._census_burning(project, settings, periods),
             Step("leakage", "Leakage", value=0.0, reference="§8.4"),
         ]
-        credited = tuple(pool for pool in pools if pool in ("trees", "roots"))
-        return _rules(credited, samples, steps, "Eq. 33", _CENSUS_READINGS)
+        if not {"trees", "roots"} <= set(pools):
+            message = (
+                "A census counts each tree with its roots. Keep both pools; for no roots, set roots = 0."
+            )
+            project.findings.error("bad_setting", message, file="project.toml", field="crediting.pools")
+        return _rules(("trees", "roots"), samples, steps, "Eq. 33", _CENSUS_READINGS)
 
     def _census_burning(self, project: Project, settings: Settings, periods: Sequence[Period]) -> list[Step]:
         """Eq. 26–27, with the combustion factor of 1 that §9.1 sets for a census."""

@@ -75,6 +75,19 @@ def test_a_plot_that_changes_stand_is_named(projects):
     assert [f.source_row for f in found(projects, sheets) if f.code == "plot_changed_stand"] == [PLOTS + 2]
 
 
+def test_a_permanent_plot_that_drops_out_is_named(projects):
+    sheets = clean()
+    for name in ("plots", "trees"):
+        sheets[name] = sheets[name].query("not (campaign == 2020 and plot == 'A1')")
+    assert [(f.code, f.source_row) for f in found(projects, sheets)] == [("plot_not_revisited", 3)]
+
+
+def test_a_sheet_left_out_of_the_first_campaign_shows_as_an_implausible_gain(projects):
+    sheets = inventory({2015: {"A": [0, 0], "B": [5, 6]}, 2020: {"A": [60, 62], "B": [9, 10]}})
+    (finding,) = (f for f in projects.check(**sheets) if f.code == "implausible_gain")
+    assert "12.2" in finding.message and finding.at_stake_tco2e == pytest.approx(61 * 11)
+
+
 def test_a_changed_minimum_diameter_is_noticed(projects):
     sheets = clean()
     trees = sheets["trees"]

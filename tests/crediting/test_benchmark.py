@@ -41,6 +41,13 @@ def test_thirty_project_plots_are_needed(projects):
     assert error.code == "too_few_stocking_plots"
 
 
+def test_a_series_that_ends_years_before_the_campaign_is_refused(projects):
+    stocking = [row for row in series(0.1, (0.01, 0.04)) if row["year"] < 2020]
+    assert [error.code for error in projects.errors(TOML, **SHEETS, stocking=stocking)] == [
+        "stocking_out_of_date"
+    ]
+
+
 def test_the_slopes_of_example_1(projects):
     """VM0047 v1.0 prints 0.02 and 0.15, and divides these rounded figures for its 13%. Its one matched set
     stands here thirty times."""

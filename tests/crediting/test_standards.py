@@ -80,6 +80,28 @@ def test_stands_count_from_their_own_stated_starts(projects):
     assert (by_year[2021], by_year[2023]) == approx((55 * 365 / 1461, 55 * 365 / 1461 + 22))
 
 
+@pytest.mark.parametrize(("later_pct", "change_t_ha"), [(1, 5 - 30), (3, 5)], ids=["loss", "gain"])
+def test_a_pool_that_the_start_lacks_keeps_its_loss_and_not_its_gain(projects, later_pct, change_t_ha):
+    soil = "campaign,plot,top_cm,bottom_cm,carbon_pct,bulk_density_g_cm3\n" + "\n".join(
+        f"{year},{plot},0,30,{pct},1" for year, pct in ((2020, 2), (2024, later_pct)) for plot in ("A0", "A1")
+    )
+    sheets = inventory({2020: {"A": [10, 10]}, 2024: {"A": [15, 15]}})
+    results = projects.run(crediting(settings=RISK + BARE, y2020=PLAIN, y2024=PLAIN), **sheets, soil=soil)
+    assert credits(results).stock_change_tco2e.tolist() == approx([110, 11 * change_t_ha])
+    assert results.found("no_initial_stock")
+
+
+def test_a_bare_start_long_after_planting_is_questioned(projects):
+    sheets = inventory({2020: {"A": [10, 10]}}) | {"stands": "stand,area_ha,planted\nA,3,2000\n"}
+    found = projects.check(crediting(settings=RISK + BARE, y2020=PLAIN), **sheets)
+    assert "planted_before_start" in {finding.code for finding in found}
+
+
+def test_gold_standard_credits_nothing_on_a_single_first_plot(projects):
+    toml = crediting("gold-standard", "baseline_tco2e = 0\nsite_burned = false", y2020="leakage_tco2e = 0")
+    assert credits(projects.run(toml, **inventory({2016: {"A": [5]}, 2020: {"A": [30, 30]}}))).credits[0] == 0
+
+
 def test_an_assumed_constant_earns_nothing_from_a_bare_start(projects):
     toml = "[pools.dead_fuels]\nbiomass_t_ha = 28.4\n" + crediting(settings=RISK + BARE, y2020=PLAIN)
     assert credits(projects.run(toml, **inventory({2020: {"A": [10, 10]}}))).stock_change_tco2e[0] == approx(
@@ -141,6 +163,8 @@ def test_the_census_based_approach(projects):
     natural = sheets | {"trees": [tree | {"origin": "natural"} for tree in trees]}
     (error,) = projects.errors(crediting(settings=settings, y2020="synthetic_n_t = 0"), **natural)
     assert error.code == "no_units_sampled"
+    (error,) = projects.errors(crediting(settings=settings + '\npools = ["trees"]', y2020=""), **sheets)
+    assert error.field == "crediting.pools"
 
 
 @pytest.mark.parametrize(("half_width", "counted"), [(5, 60), (9, 57.75), (11, 54.5), (16, 48), (30, 30)])

@@ -60,6 +60,8 @@ def test_the_sourcebooks_transect(projects):
     results = projects.run(**ONE, transects=header + "\n".join(rows))
     assert stock(results, "dead_fuels", "biomass_t_ha") == approx(11.8, abs=0.05)
     with_empty_line = projects.run(**ONE, transects=header + "\n".join([*rows, "A0,2,100,,"]))
+    unmeasured = projects.check(**ONE, transects=header + "A0,0,50,,\nA0,1,50,,0.4\n")
+    assert [f.source_row for f in unmeasured if f.code == "piece_without_diameter"] == [3]
     assert stock(with_empty_line, "dead_fuels") == approx(stock(results, "dead_fuels") / 2)
 
 
@@ -89,6 +91,25 @@ def test_compaction_alone_earns_nothing(projects):
     )
     assert results.value("project_stocks", "carbon_t_ha", pool="soil", campaign=2020) == approx(2.5 * 39)
     assert results.column("SELECT change_t_ha FROM stock_changes") == approx([0] * 4, abs=1e-9)
+
+
+def test_compaction_earns_nothing_on_temporary_plots_either(projects):
+    densities = {(2015, 0): 0.9, (2015, 1): 1.1, (2020, 2): 1.2, (2020, 3): 1.5}
+    soil = SOIL + "\n".join(f"{year},A{i},1,0,30,2,{density}" for (year, i), density in densities.items())
+    results = projects.run(**inventory({2015: {"A": [5, 6]}, 2020: {"A": [None, None, 5, 6]}}), soil=soil)
+    assert results.value("stock_changes", "change_t_ha", pool="soil") == approx(0, abs=1e-9)
+
+
+def test_one_shallow_new_core_shortens_no_other(projects):
+    """Two plots go from 20 + 40 to 25 + 25 t C/ha. The new one has 25 above bedrock at 10 cm."""
+    layers = {2015: (2, 2), 2020: (2.5, 1.25)}
+    rows = [
+        f"{y},A{i},1,0,10,{a},1,\n{y},A{i},1,10,30,{b},1," for y, (a, b) in layers.items() for i in (0, 1)
+    ]
+    rows += ["2020,A2,1,0,10,2.5,1,", "2020,A2,1,10,30,0,1,100"]
+    soil = SOIL.replace("\n", ",coarse_pct\n") + "\n".join(rows)
+    results = projects.run(**inventory({2015: {"A": [5, 6]}, 2020: {"A": [5, 6, 7]}}), soil=soil)
+    assert results.value("stock_changes", "change_t_ha", pool="soil") == approx(125 / 3 - 60)
 
 
 def test_assumed_pools_are_computed_and_labelled(projects):

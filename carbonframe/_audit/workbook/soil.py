@@ -30,6 +30,8 @@ _EQUIVALENT = {
     "to_campaign": "Change to",
     **PLACE,
     "first": "Fine earth to the reporting depth at first sampling (t/ha)",
+    "earth": "Fine earth to the reporting depth (t/ha)",
+    "mean": "Its mean in the stand and campaign (t/ha)",
     "sampled": "Fine earth in the whole core (t/ha)",
     "reference": "Reference mass (t/ha)",
     "carbon": "Carbon in that mass (t C/ha)",
@@ -114,7 +116,7 @@ class Soil:
             return {}
         about = (
             "For a change, carbon in the same mass of fine earth at both campaigns: each plot's own mass "
-            "where all of a stand's plots were cored both times, and else the stand's."
+            "if it was cored both times. Others are cut by the ratio of their stand's mean masses."
         )
         sheet = source.book.sheet("Soil change", about, _EQUIVALENT, frozen=5)
         first: dict[tuple[str, int], Cell] = {}
@@ -128,8 +130,9 @@ class Soil:
                 i = visit["visit_id"]
                 row = stand_rows[i] = sheet.add(from_campaign=earlier, to_campaign=later, **source.place(i))
                 row.link("first", first[stand, visit["plot_id"]])
+                row.link("earth", self._profiles[i][-1]["plot_earth"])
                 row.link("sampled", self._profiles[i][-1]["below"])
-            _set_references(stand_rows, group, earlier)
+            _set_references(stand_rows, group)
             found.setdefault((earlier, later, "soil"), {}).update(
                 (
                     i,
@@ -142,20 +145,19 @@ class Soil:
         return found
 
 
-def _set_references(rows: Mapping[int, Row], visits: Sequence[Record], earlier: str) -> None:
+def _set_references(rows: Mapping[int, Row], visits: Sequence[Record]) -> None:
     by_plot: dict[int, list[Row]] = {}
     for visit in visits:
         by_plot.setdefault(visit["plot_id"], []).append(rows[visit["visit_id"]])
-    if all(len(both) == 2 for both in by_plot.values()):
-        for both in by_plot.values():
-            for row in both:
-                row.compute("reference", "MIN(first,cores)", cores=Several(r["sampled"] for r in both))
-        return
-    leader, *others = everyone = list(rows.values())
-    cores = Span(everyone, "sampled")
-    if before := [row for row in everyone if row["campaign"].value == earlier]:
-        leader.compute("reference", "MIN(AVERAGE(firsts),cores)", firsts=Span(before, "first"), cores=cores)
-    else:
-        leader.compute("reference", "MIN(cores)", cores=cores)
-    for row in others:
-        row.link("reference", leader["reference"])
+    means = {}
+    if any(len(both) == 1 for both in by_plot.values()):
+        for campaign, group in runs(visits, "campaign"):
+            own = [rows[visit["visit_id"]] for visit in group]
+            means[campaign] = own[0].compute("mean", "AVERAGE(plots)", plots=Span(own, "earth"))
+    for visit in visits:
+        row, both = rows[visit["visit_id"]], by_plot[visit["plot_id"]]
+        if len(both) == 2:
+            row.compute("reference", "MIN(first,cores)", cores=Several(r["sampled"] for r in both))
+        else:
+            formula = "IF(earth>0,earth*MIN(means)/own,0)"
+            row.compute("reference", formula, own=means[visit["campaign"]], means=Several(means.values()))
