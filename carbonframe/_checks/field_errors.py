@@ -1,7 +1,7 @@
 """Run the checks of the .sql files beside this one. Their thresholds are listed in docs/findings.md."""
 
 from carbonframe._core.interfaces import Project
-from carbonframe._core.sql import literal, scalar, script
+from carbonframe._core.sql import has_table, literal, scalar, script
 from carbonframe._inventory.settings import Settings
 
 
@@ -14,6 +14,9 @@ def check_field_data(project: Project, settings: Settings) -> None:
     db.execute(script(__file__, "trees", every=every))
     db.execute(script(__file__, "plots"))
     if scalar(db, "SELECT count(*) FROM campaigns") > 1:
+        db.execute(script(__file__, "samples"))
+        if has_table(db, "soil_slices"):
+            db.execute(script(__file__, "soil"))
         db.execute(script(__file__, "between_campaigns", prism=prism, every=every))
     for row in project.sql("SELECT DISTINCT code, sheet, field FROM suspects ORDER BY ALL"):
         sheet = row["sheet"] if project.file(row["sheet"]) else "trees"

@@ -13,6 +13,7 @@ from carbonframe._core.interfaces import Project
 from carbonframe._core.sql import insert, script
 from carbonframe._core.text import listed
 from carbonframe._core.units import date_of
+from carbonframe._crediting.coverage import check_coverage
 from carbonframe._crediting.interface import CreditingSettings, Methodology, PeriodSettings, Rules
 from carbonframe._crediting.ledger import DEDUCTIONS, Samples, all_steps, stand_values, work_out
 from carbonframe._crediting.samples import describe, take_samples
@@ -42,8 +43,8 @@ def state_rules(project: Project, survey: Survey, crediting: Crediting) -> Rules
         project.findings.error("bad_setting", message, file=PROJECT_FILE, field="crediting.pools")
     if settings.harvest and settings.long_term_average_tco2e is None:
         message = (
-            "A project that harvests needs its cap: enter long_term_average_tco2e, "
-            "or a [forecast] with the harvests."
+            "A project that harvests needs its cap. Enter long_term_average_tco2e (the average stock, less "
+            "the initial stock), or a [forecast] with the harvests."
         )
         project.findings.error("missing_setting", message, file=PROJECT_FILE, field="crediting.harvest")
     pools = [pool for pool in survey.pools if settings.pools is None or pool in settings.pools]
@@ -59,15 +60,14 @@ def credit_project(project: Project, survey: Survey, crediting: Crediting | None
     if crediting is None:
         return
     rules, campaigns = state_rules(project, survey, crediting), credited_campaigns(survey)
-    _check_coverage(project, survey, rules, campaigns)
+    check_coverage(project, survey, rules.pools, campaigns)
     samples = [take_samples(db, survey, rules, campaign) for campaign in campaigns]
     ledger = work_out(rules, samples)
     methodology = crediting.methodology
     about = [methodology.id, methodology.title, list(rules.pools), list(rules.readings)]
     db.execute("INSERT INTO crediting VALUES (?, ?, ?, ?, ?)", [*about, rules.references.get("vintages")])
-    drawn = [(name, sample.kind, list(sample.pools)) for name, sample in rules.samples.items()]
-    for row in drawn:
-        db.execute("INSERT INTO credit_samples VALUES (?, ?, ?)", row)
+    for name, sample in rules.samples.items():
+        db.execute("INSERT INTO credit_samples VALUES (?, ?, ?)", [name, sample.kind, list(sample.pools)])
     for i, (campaign, values) in enumerate(zip(campaigns, ledger, strict=True)):
         _check_period(project, campaign, values)
         insert(
@@ -100,27 +100,6 @@ def _periods(project: Project, survey: Survey, crediting: Crediting) -> list[Per
         )
         project.findings.warning("no_fertiliser_stated", message, file=PROJECT_FILE, field="crediting.period")
     return periods
-
-
-def _check_coverage(project: Project, survey: Survey, rules: Rules, campaigns: Sequence[str]) -> None:
-    for campaign in campaigns:
-        started = survey.first_campaign < survey.campaigns.index(campaign)
-        if (absent := started & (survey.plots(campaign, rules.pools) == 0)).any():
-            stands = listed([survey.stands[i] for i in np.flatnonzero(absent)])
-            message = (
-                f"Campaign {campaign} has no plots in {stands}, where a loss would go unseen. "
-                "Measure every stand."
-            )
-            project.findings.error("stand_not_monitored", message, file=project.file("plots"))
-        for pool in rules.pools:
-            if (lacking := survey.without_start(campaign, pool)).any():
-                stands = listed([survey.stands[i] for i in np.flatnonzero(lacking)])
-                message = (
-                    f"The pool {pool} was neither measured nor stated at the start of {stands}, so it has no "
-                    "gain from the start. A loss since it was first measured still counts."
-                )
-                project.findings.note("no_initial_stock", message)
-    project.findings.stop_on_errors()
 
 
 def _check_period(project: Project, campaign: str, values: Mapping[str, float]) -> None:

@@ -185,6 +185,10 @@ class Methodology:
 
     def burning(self, project: Project, periods: Sequence[PeriodSettings], reference: str) -> list[Step]:
         """The steps that give the period's `burning`. They need a sample of kind "fuel", named `fuel`."""
+        for p in periods:
+            if (p.combustion_factor or p.burned_biomass_t_ha) and "burned_ha" not in p.model_fields_set:
+                message = f'is missing from the period of "{p.campaign}", which describes a fire. Enter it.'
+                project.findings.error("missing_setting", message, file="project.toml", field="burned_ha")
         burned = [p for p in periods if p.burned_ha]
         if not burned:
             return [Step("burning", "Emissions from burning", value=0.0)]

@@ -52,7 +52,7 @@ def report_design(project: Project, survey: Survey) -> None:
         for stands, pools in single.items():
             message = (
                 f"Campaign {campaign} has only one plot in {stands} ({', '.join(pools)}). One plot gives no "
-                "variance, so the uncertainty is unknown and nothing can be credited. Add plots, "
+                "variance, so the uncertainty is unknown and its area earns no credits. Add plots, "
                 "or merge stands."
             )
             warn("single_plot", message, file=project.file("plots"))

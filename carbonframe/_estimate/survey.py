@@ -185,14 +185,18 @@ class Survey:
     def _since_start(self, campaign: str, pools: Sequence[str], within: Mask | bool = True) -> Contrast:
         """A pool that a stand's start lacks earns nothing, but a loss since it was first measured counts."""
         contrast = self._from_start(campaign, pools, within)
+        earlier = self.campaigns[: self.campaigns.index(campaign)]
         for pool in pools:
-            late, waiting = self.stock(campaign, []), self.without_start(campaign, pool) & within
-            for first in self.campaigns[: self.campaigns.index(campaign)] if waiting.any() else ():
-                late += self.change(first, campaign, [pool], waiting)
-                waiting = waiting & (self.plots(first, [pool]) == 0)
-            if late.terms and self.by_stand(late).mean @ self.area_ha < 0:
-                contrast += late
+            contrast += self._loss(earlier, campaign, pool, self.without_start(campaign, pool) & within)
         return contrast
+
+    def _loss(self, earlier: Sequence[str], campaign: str, pool: str, stands: Mask) -> Contrast:
+        """The change of some stands, each since the first of `earlier` to have the pool, if it is a loss."""
+        change = nothing = self.stock(campaign, [])
+        for other in earlier if stands.any() else ():
+            change += self.change(other, campaign, [pool], stands)
+            stands = stands & (self.plots(other, [pool]) == 0)
+        return change if change.terms and self.by_stand(change).mean @ self.area_ha < 0 else nothing
 
     def without_start(self, campaign: str, pool: str) -> Mask:
         """The stands that have started and have the pool now, but neither measured nor stated it then."""
@@ -211,10 +215,18 @@ class Survey:
         return contrast
 
     def period(self, campaign: str, pools: Sequence[str]) -> Contrast:
-        """The change since the campaign before, or since its stated start in a stand that is new."""
+        """The change since the campaign before, or since its stated start in a stand that is new.
+
+        A pool that the campaign before skipped keeps any loss since it was last measured.
+        """
         position = self.campaigns.index(campaign)
         contrast = self._since_stated(campaign, pools, self.first_campaign == position)
-        return contrast + self.change(self.campaigns[position - 1], campaign, pools) if position else contrast
+        if position:
+            before, *older = self.campaigns[position - 1 :: -1]
+            contrast += self.change(before, campaign, pools)
+            for pool in pools:
+                contrast += self._loss(older, campaign, pool, self.plots(before, [pool]) == 0)
+        return contrast
 
     def initial(self, campaign: str, pools: Sequence[str]) -> Contrast:
         """The stock that `since_start` subtracts."""

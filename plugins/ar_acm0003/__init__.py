@@ -33,7 +33,14 @@ class ArAcm0003(Methodology):
         samples = {"period": Sample("period", tuple(pools))}
         if any(period.burned_ha for period in periods):
             samples["fuel"] = Sample("fuel")
-        uncertainty = "if(period_tco2e == 0, 1, half_width / max(period_tco2e, -period_tco2e))"
+        change = "period_tco2e"
+        if "soil" in pools and project.sql("SELECT 1 FROM pools WHERE pool = 'soil' AND assumed"):
+            # A default gain has no sampling error, and would make that of the trees look smaller.
+            samples["sampled"], change = (
+                Sample("period", tuple(p for p in pools if p != "soil")),
+                "sampled_tco2e",
+            )
+        uncertainty = f"if({change} == 0, 1, half_width / max({change}, -{change}))"
         discount = "if(has(half_width), share * half_width, max(0, period_tco2e))"
         appendix = "AR-TOOL14 App. 2"
         steps = [

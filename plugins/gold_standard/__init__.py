@@ -13,6 +13,11 @@ _BASELINE = (
     "Enter the stock before planting that the initial tree stock leaves out (grass, shrubs), even as 0."
 )
 _PARIS_ALIGNED_FROM = 2026
+_UNCERTAIN = """
+SELECT campaign FROM (SELECT campaign, map(list(name), list(value)) AS step FROM credit_steps
+                      WHERE stand IS NULL GROUP BY campaign)
+WHERE step['credits'] > 0 AND step['change_t'] * step['change_se_tco2e'] > step['change_tco2e']
+ORDER BY campaign"""
 
 
 class Settings(CreditingSettings):
@@ -96,6 +101,9 @@ class GoldStandard(Methodology):
         if project.sql("SELECT 1 FROM credit_vintages WHERE vintage >= ?", [_PARIS_ALIGNED_FROM]):
             message = "Vintages from 2026 need a Paris-aligned version of the methodology. These follow v2.1."
             project.findings.warning("paris_alignment", message)
+        for row in project.sql(_UNCERTAIN):
+            message = f"At {row['campaign']} the 90% half-width exceeds the change, yet it earns. Add plots."
+            project.findings.warning("too_uncertain", message)
         if project.carbon_fraction != 0.475:
             message = (
                 "The methodology's carbon fraction for trees is 0.475 (§3.10.1), "

@@ -88,6 +88,40 @@ def test_a_sheet_left_out_of_the_first_campaign_shows_as_an_implausible_gain(pro
     assert "12.2" in finding.message and finding.at_stake_tco2e == pytest.approx(61 * 11)
 
 
+SOIL = "top_cm,bottom_cm,carbon_pct,bulk_density_g_cm3,coarse_pct"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "header", "before", "after", "code"),
+    [
+        ("soil", SOIL, ["0,30,2,1,20"], ["0,30,2,1,"], "stones_partly_recorded"),
+        ("soil", SOIL, ["0,60,2,1,0"], ["0,30,3,1,0", "30,60,1,1,0"], "soil_layers_differ"),
+        ("soil", SOIL, ["0,30,2,1.2,0"], ["0,30,2.2,0.9,0"], "soil_core_too_light"),
+        ("floor", "layer,depth_cm", ["litter,2"], ["litter,2", "duff,4"], "floor_layers_differ"),
+        (
+            "transects",
+            "transect,length_m,diameter_cm,wood_density,decay_class",
+            ["1,20,9,0.4,rotten"],
+            ["1,20,9,0.4,"],
+            "decay_partly_recorded",
+        ),
+    ],
+)
+def test_samples_recorded_in_two_ways_are_questioned(projects, sheet, header, before, after, code):
+    def warned(*campaigns):
+        rows = [
+            f"{y},{p},{r}"
+            for y, own in zip((2015, 2020), campaigns, strict=True)
+            for p in ("A0", "A1")
+            for r in own
+        ]
+        sheets = inventory({2015: {"A": [5, 6]}, 2020: {"A": [7, 9]}})
+        findings = projects.check(**sheets, **{sheet: "\n".join([f"campaign,plot,{header}", *rows])})
+        return {finding.code for finding in findings if finding.severity != "note"}
+
+    assert (warned(before, before), warned(before, after)) == (set(), {code})
+
+
 def test_a_changed_minimum_diameter_is_noticed(projects):
     sheets = clean()
     trees = sheets["trees"]

@@ -91,6 +91,57 @@ def test_a_pool_that_the_start_lacks_keeps_its_loss_and_not_its_gain(projects, l
     assert results.found("no_initial_stock")
 
 
+LITTER_LOST = "campaign,plot,pool,area_m2,dry_g\n" + "\n".join(
+    f"{year},{plot},litter,1,{dry_g}" for year, dry_g in ((2012, 1100), (2020, 100)) for plot in ("A0", "A1")
+)
+
+
+def test_under_the_cdm_a_pool_that_one_campaign_skipped_keeps_its_loss(projects):
+    toml = crediting("ar-acm0003", "", y2016=CDM, y2020=CDM)
+    results = projects.run(toml, **steady(y2012=0, y2016=5, y2020=15), quadrats=LITTER_LOST)
+    assert credits(results).stock_change_tco2e.tolist() == approx([55, 11 * (10 - 3.7)])
+
+
+def test_a_loss_in_a_pool_that_is_left_out_is_a_warning(projects):
+    toml = crediting(settings=RISK + 'pools = ["trees"]', y2020=PLAIN)
+    results = projects.run(toml, **steady(y2012=0, y2020=10), quadrats=LITTER_LOST)
+    assert [finding.at_stake_tco2e for finding in results.found("loss_not_counted")] == approx([11 * 3.7])
+
+
+def test_a_period_needs_its_trees_measured(projects):
+    sheets = steady(y2012=0, y2020=10)
+    sheets["trees"] = sheets["trees"][:2]
+    sheets["plots"][2:] = [plot | {"pools": "litter"} for plot in sheets["plots"][2:]]
+    (error,) = projects.errors(crediting("ar-acm0003", "", y2020=CDM), **sheets, quadrats=LITTER_LOST)
+    assert error.code == "stand_not_monitored"
+
+
+def test_a_census_must_keep_listing_its_dead(projects):
+    units = [(2016, 1, "live"), (2016, 2, "live"), (2016, 3, "dead"), (2020, 1, "live"), (2020, 2, "live")]
+    trees = "campaign,tree,status,plot,species,dbh_cm\n" + "\n".join(
+        f"{y},{t},{s},A0,{OAK},9" for y, t, s in units
+    )
+    toml = crediting(settings=RISK + 'approach = "census"\nplanting_units = 100', y2020="")
+    (error,) = projects.errors(toml, **steady(y2016=0, y2020=0) | {"trees": trees})
+    assert (error.code, error.source_row) == ("unit_dropped", 4)
+
+
+def test_a_default_soil_gain_does_not_dilute_the_cdm_discount(projects):
+    soil = "[pools.soil.default]\nreference_t_ha = 60\nf_lu = 0.5\nf_mg = 1\nf_in = 1\ndisturbed_pct = 0\n"
+    sheets = inventory({2020: {"A": pair_with(10, 1.8)}}) | {
+        "stands": "stand,area_ha,planted\nA,3,2016-01-01\n"
+    }
+    row = credits(projects.run(soil + crediting("ar-acm0003", BARE, y2020=CDM), **sheets)).iloc[0]
+    assert (row.stock_change_tco2e, row.uncertainty_deduction_tco2e) == approx((11 * 13.2, 11 * 0.9))
+
+
+def test_gold_standard_warns_of_a_change_within_its_own_error(projects):
+    toml = crediting("gold-standard", "baseline_tco2e = 0\nsite_burned = false", y2020="leakage_tco2e = 0")
+    assert projects.run(toml, **inventory({2016: {"A": [5, 35]}, 2020: {"A": [30, 30]}})).found(
+        "too_uncertain"
+    )
+
+
 def test_a_bare_start_long_after_planting_is_questioned(projects):
     sheets = inventory({2020: {"A": [10, 10]}}) | {"stands": "stand,area_ha,planted\nA,3,2000\n"}
     found = projects.check(crediting(settings=RISK + BARE, y2020=PLAIN), **sheets)
@@ -123,6 +174,7 @@ def test_a_project_that_harvests_is_capped_at_its_long_term_average(projects):
         (crediting(settings="risk_rating_pct = 11", y2020=PLAIN), "risk_rating_pct"),
         (crediting(settings="risk_rating_pct = 61", y2020=PLAIN), "risk_rating_pct"),
         (crediting(y2020=PLAIN + "burned_ha = 1"), "combustion_factor"),
+        (crediting(y2020=PLAIN + "combustion_factor = 0.5"), "burned_ha"),
         (crediting(y2020=PLAIN, y2021=PLAIN), "2021"),
         (crediting("ar-acm0003", "", y2020="leakage_tco2e = 0"), "baseline_tco2e"),
         (crediting("gold-standard", "site_burned = false", y2020="leakage_tco2e = 0"), "baseline_tco2e"),

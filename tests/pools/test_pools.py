@@ -100,8 +100,9 @@ def test_compaction_earns_nothing_on_temporary_plots_either(projects):
     assert results.value("stock_changes", "change_t_ha", pool="soil") == approx(0, abs=1e-9)
 
 
-def test_one_shallow_new_core_shortens_no_other(projects):
-    """Two plots go from 20 + 40 to 25 + 25 t C/ha. The new one has 25 above bedrock at 10 cm."""
+def test_one_shallow_new_core_does_not_turn_a_loss_into_a_gain(projects):
+    """Two plots go from 20 + 40 to 25 + 25 t C/ha. The new one has 25 above bedrock at 10 cm,
+    which brings the mean mass to 7/9."""
     layers = {2015: (2, 2), 2020: (2.5, 1.25)}
     rows = [
         f"{y},A{i},1,0,10,{a},1,\n{y},A{i},1,10,30,{b},1," for y, (a, b) in layers.items() for i in (0, 1)
@@ -109,7 +110,14 @@ def test_one_shallow_new_core_shortens_no_other(projects):
     rows += ["2020,A2,1,0,10,2.5,1,", "2020,A2,1,10,30,0,1,100"]
     soil = SOIL.replace("\n", ",coarse_pct\n") + "\n".join(rows)
     results = projects.run(**inventory({2015: {"A": [5, 6]}, 2020: {"A": [5, 6, 7]}}), soil=soil)
-    assert results.value("stock_changes", "change_t_ha", pool="soil") == approx(125 / 3 - 60)
+    assert results.value("stock_changes", "change_t_ha", pool="soil") == approx(125 / 3 - 60 * 7 / 9)
+
+
+def test_loosening_earns_nothing_where_only_some_plots_are_cored_again(projects):
+    cores = [(2015, 0, 1.2), (2015, 1, 1.2), (2015, 2, 1.2), (2020, 0, 1), (2020, 1, 1)]
+    soil = SOIL + "\n".join(f"{year},A{i},1,0,40,2,{density}" for year, i, density in cores)
+    results = projects.run(**inventory({2015: {"A": [5, 6, 7]}, 2020: {"A": [5, 6, 7]}}), soil=soil)
+    assert results.value("stock_changes", "change_t_ha", pool="soil") == approx(0, abs=1e-9)
 
 
 def test_assumed_pools_are_computed_and_labelled(projects):

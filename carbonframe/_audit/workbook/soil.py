@@ -116,7 +116,8 @@ class Soil:
             return {}
         about = (
             "For a change, carbon in the same mass of fine earth at both campaigns: each plot's own mass "
-            "if it was cored both times. Others are cut by the ratio of their stand's mean masses."
+            "where all of a stand's plots were cored both times, "
+            "and else cut by the ratio of its mean masses."
         )
         sheet = source.book.sheet("Soil change", about, _EQUIVALENT, frozen=5)
         first: dict[tuple[str, int], Cell] = {}
@@ -156,7 +157,7 @@ def _set_references(rows: Mapping[int, Row], visits: Sequence[Record]) -> None:
             means[campaign] = own[0].compute("mean", "AVERAGE(plots)", plots=Span(own, "earth"))
     for visit in visits:
         row, both = rows[visit["visit_id"]], by_plot[visit["plot_id"]]
-        if len(both) == 2:
+        if not means:
             row.compute("reference", "MIN(first,cores)", cores=Several(r["sampled"] for r in both))
         else:
             formula = "IF(earth>0,earth*MIN(means)/own,0)"
