@@ -28,7 +28,8 @@ def package() -> Weigh:
     from nsvb.estimators import total_aboveground_biomass
     from nsvb.tables import REF_SPECIES
 
-    codes = {f"{row['GENUS']} {row['SPECIES']}": code for code, row in reversed(REF_SPECIES.items())}
+    plain = {code: row for code, row in REF_SPECIES.items() if not row["SUBSPECIES"] + row["VARIETY"]}
+    codes = {f"{row['GENUS']} {row['SPECIES']}": code for code, row in plain.items()}
 
     def weigh(trees: pandas.DataFrame) -> float:
         sizes = zip(trees.species.map(codes), trees.dbh_cm / 2.54, trees.height_m / 0.3048, strict=True)

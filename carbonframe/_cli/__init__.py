@@ -3,6 +3,7 @@
 Command modules import their library function inside the command, so that `--help` loads no more than click.
 """
 
+import atexit
 import gc
 import os
 import sys
@@ -32,6 +33,7 @@ def main() -> None:
     # A command is short and makes few cycles, and its matrices are small: frequent collection
     # and spinning threads would only slow it.
     gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

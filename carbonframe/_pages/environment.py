@@ -39,6 +39,7 @@ def environment(extra_templates: Mapping[str, str] | None = None) -> Environment
         loader=ChoiceLoader([FileSystemLoader(DATA / "templates"), FunctionLoader(named)]),
         autoescape=True,
         bytecode_cache=COMPILED,
+        optimized=False,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
