@@ -22,7 +22,7 @@ Rows = Iterator[tuple[str, "Timing", str]]
 @dataclass(frozen=True)
 class Timing:
     seconds: float
-    peak_gb: float
+    peak_gb: float | None
     printed: str
 
 
@@ -80,6 +80,13 @@ def scaling(bench: Bench) -> Rows:
         yield f"`run`, {trees // 50:,} plot visits", timing, f"{timing.seconds / trees * 1e6:.1f} µs a tree"
 
 
+def stages(bench: Bench) -> Rows:
+    project = bench.project(10 * MILLION)
+    floor, ours = (bench.time(f"benchmarks.{name}", project, ...) for name in ("floor", "stages"))
+    for doing, seconds in (line.split("\t") for line in ours.printed.splitlines()):
+        yield doing, Timing(float(seconds), None, ""), f"{float(seconds) / floor.seconds:.2f}× the floor"
+
+
 def parquet(bench: Bench) -> Rows:
     timing = Bench(bench.scratch, 1).run(bench.project(50 * MILLION, "parquet"))
     yield "`run`, 50 million from Parquet", timing, f"{timing.seconds / 50:.1f} µs a tree"
@@ -109,7 +116,7 @@ def small(bench: Bench) -> Rows:
         yield "`run`, Rhode Island", bench.run(RHODE_ISLAND), ""
 
 
-PARTS: dict[str, Callable[[Bench], Rows]] = {f.__name__: f for f in (small, csv, scaling, memory, parquet)}
+PARTS: dict[str, Callable[[Bench], Rows]] = {f.__name__: f for f in (small, csv, scaling, stages, memory, parquet)}
 
 
 @click.command(epilog="Example: python -m benchmarks small memory --repeats 1")
@@ -121,7 +128,8 @@ def main(parts: tuple[str, ...], repeats: int) -> None:
     with tempfile.TemporaryDirectory(prefix="carbonframe-bench-") as scratch:
         for part in parts or PARTS:
             for name, timing, remark in PARTS[part](Bench(Path(scratch), repeats)):
-                click.echo(f"| {name} | {timing.seconds:.2f} | {timing.peak_gb:.2f} | {remark} |")
+                peak = f"{timing.peak_gb:.2f}" if timing.peak_gb else ""
+                click.echo(f"| {name} | {timing.seconds:.2f} | {peak} | {remark} |")
 
 
 if __name__ == "__main__":
