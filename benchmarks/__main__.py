@@ -116,7 +116,9 @@ def small(bench: Bench) -> Rows:
         yield "`run`, Rhode Island", bench.run(RHODE_ISLAND), ""
 
 
-PARTS: dict[str, Callable[[Bench], Rows]] = {f.__name__: f for f in (small, csv, scaling, stages, memory, parquet)}
+PARTS: dict[str, Callable[[Bench], Rows]] = {
+    f.__name__: f for f in (small, csv, scaling, stages, memory, parquet)
+}
 
 
 @click.command(epilog="Example: python -m benchmarks small memory --repeats 1")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Call:
     function: str
     arguments: tuple[Expr, ...]
 
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for argument in self.arguments for name in names(argument)))
+
 
 Expr = Number | Name | Call
 
@@ -39,12 +44,14 @@ _MAX_HEIGHT = 100
 def names(expr: Expr) -> list[str]:
     """The names in a formula, in order of first use."""
     if isinstance(expr, Call):
-        return list(dict.fromkeys(name for argument in expr.arguments for name in names(argument)))
+        return list(expr.names)
     return [expr.name] if isinstance(expr, Name) else []
 
 
 def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
     if isinstance(expr, Call):
+        if replacements.keys().isdisjoint(expr.names):
+            return expr
         return Call(expr.function, tuple(substitute(argument, replacements) for argument in expr.arguments))
     return replacements.get(expr.name, expr) if isinstance(expr, Name) else expr
 

@@ -57,20 +57,22 @@ CREATE TABLE input_species (
 );
 
 -- One row per stem and visit. A row that only marks an empty plot is not here.
+-- Naming each column's compression spares DuckDB from trying them all. An empty column takes no room.
 CREATE TABLE input_trees (
-    source_row       INTEGER NOT NULL,
-    visit_id         INTEGER NOT NULL,
-    species_id       INTEGER NOT NULL,
-    tree             VARCHAR,           -- the tag
-    stem             VARCHAR,           -- within a multi-stemmed tree
-    status           ENUM('live', 'dead', 'missing') NOT NULL,  -- missing: also an empty planting spot, or cut
-    planted          BOOLEAN,           -- from `origin`
-    decay_class      ENUM('sound', 'intermediate', 'rotten', '1', '2', '3', '4', '5'),
-    dbh_cm           DOUBLE,            -- positive, or NULL
-    dsh_cm           DOUBLE,
-    height_m         DOUBLE,
-    wood_density     DOUBLE,
-    count            DOUBLE,            -- how many such trees the row stands for; NULL: 1
-    expansion_per_ha DOUBLE,            -- the sheet's own, per tree; never corrected for slope
-    sample_area_m2   DOUBLE             -- from a nest or prism rule; like the plot's area, taped on the ground
+    source_row       INTEGER NOT NULL USING COMPRESSION bitpacking,
+    visit_id         INTEGER NOT NULL USING COMPRESSION bitpacking,
+    species_id       INTEGER NOT NULL USING COMPRESSION bitpacking,
+    tree             VARCHAR,                                -- the tag
+    stem             VARCHAR,                                -- within a multi-stemmed tree
+    -- missing: also an empty planting spot, or cut
+    status           ENUM('live', 'dead', 'missing') NOT NULL USING COMPRESSION uncompressed,
+    planted          BOOLEAN USING COMPRESSION uncompressed, -- from `origin`
+    decay_class      ENUM('sound', 'intermediate', 'rotten', '1', '2', '3', '4', '5') USING COMPRESSION uncompressed,
+    dbh_cm           DOUBLE USING COMPRESSION alp,           -- positive, or NULL
+    dsh_cm           DOUBLE USING COMPRESSION uncompressed,
+    height_m         DOUBLE USING COMPRESSION alp,
+    wood_density     DOUBLE USING COMPRESSION uncompressed,
+    count            DOUBLE USING COMPRESSION uncompressed,  -- how many such trees the row stands for; NULL: 1
+    expansion_per_ha DOUBLE USING COMPRESSION uncompressed,  -- the sheet's own, per tree; never corrected for slope
+    sample_area_m2   DOUBLE USING COMPRESSION uncompressed   -- from a nest or prism rule; taped on the ground
 );

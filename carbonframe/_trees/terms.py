@@ -1,10 +1,11 @@
 """Costly terms that several equations of a model share, set apart so that each is computed once."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Mapping
+from functools import lru_cache
 
 from carbonframe._catalog.model import Equation
-from carbonframe._formula import Call, Expr, Name, Number, names, substitute
+from carbonframe._formula import Call, Expr, Name
 from carbonframe._formula.nodes import is_condition
 
 TERM = "term$"
@@ -13,16 +14,20 @@ TERM = "term$"
 
 def with_shared_terms(equations: Mapping[str, Equation]) -> dict[str, tuple[Expr, Mapping[str, float]]]:
     """Each formula with its coefficients, after the terms (named TERM and a number) that it refers to."""
-    parts = (_bound(part, e) for e in equations.values() for part in _costly_parts(e.expr))
-    # A term that names a component would mean one thing before that is computed, and another after.
-    counts = Counter(part for part in parts if equations.keys().isdisjoint(names(part)))
-    terms: dict[Expr, str] = {}
+    counts = Counter(
+        _value(part, equation)
+        for equation in equations.values()
+        for part in _costly_parts(equation.expr)
+        # A term that names a component would mean one thing before that is computed, and another after.
+        if equations.keys().isdisjoint(part.names)
+    )
+    terms: dict[Hashable, str] = {}
     formulas: dict[str, tuple[Expr, Mapping[str, float]]] = {}
 
     def shortened(expr: Expr, equation: Equation, uses: int) -> Expr:
-        if not isinstance(expr, Call):
+        if not isinstance(expr, Call) or not _costly_parts(expr):
             return expr
-        value = _bound(expr, equation)
+        value = _value(expr, equation)
         if value in terms:
             return Name(terms[value])
         count = max(uses, counts[value])
@@ -38,17 +43,18 @@ def with_shared_terms(equations: Mapping[str, Equation]) -> dict[str, tuple[Expr
     return formulas
 
 
-def _bound(expr: Expr, equation: Equation) -> Expr:
-    return substitute(expr, {name: Number(value) for name, value in equation.coefficients.items()})
+def _value(expr: Call, equation: Equation) -> Hashable:
+    """Equal for terms that are written alike and have the same coefficients."""
+    return expr, tuple(map(equation.coefficients.get, expr.names))
 
 
-def _costly_parts(expr: Expr) -> Iterator[Expr]:
+@lru_cache(maxsize=4096)
+def _costly_parts(expr: Expr) -> tuple[Call, ...]:
     """A lone power is cheaper to repeat than to set apart."""
-    if isinstance(expr, Call):
-        for argument in expr.arguments:
-            yield from _costly_parts(argument)
-        if _powers(expr) > 1 and not is_condition(expr):
-            yield expr
+    if not isinstance(expr, Call):
+        return ()
+    below = tuple(part for argument in expr.arguments for part in _costly_parts(argument))
+    return (*below, expr) if _powers(expr) > 1 and not is_condition(expr) else below
 
 
 def _powers(expr: Expr) -> int:
