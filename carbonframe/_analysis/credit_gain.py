@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from carbonframe._core.sql import Db, records
-from carbonframe._crediting.interface import Rules, Sample, Step
+from carbonframe._crediting.interface import Rules, Step
 from carbonframe._crediting.ledger import Samples, work_out
-from carbonframe._crediting.samples import contrast_of, describe, take_samples
+from carbonframe._crediting.samples import contrast_of, describe, stored_samples, take_samples
 from carbonframe._estimate.survey import Survey
 from carbonframe._stats.sampling import Floats, Ints, t_value
 
@@ -59,9 +59,7 @@ def _number(value: float | None) -> float:
 
 
 def _stored_rules(db: Db, rows: list[dict]) -> Rules:
-    drawn = db.execute("SELECT name, kind, pools FROM credit_samples").fetchall()
-    samples = {name: Sample(kind, tuple(pools)) for name, kind, pools in drawn}
-    rules = Rules(pools=(), samples=samples, steps=(), buffer=Step("buffer", ""))
+    rules = Rules(pools=(), samples=stored_samples(db), steps=(), buffer=Step("buffer", ""))
     sampled, by_stand = describe(rules), {row["name"] for row in rows if row["stand"] is not None}
     lines: dict[str, list[dict]] = {}
     for row in rows:

@@ -8,6 +8,7 @@ from carbonframe._core.interfaces import Project
 from carbonframe._core.resources import DATA
 from carbonframe._core.sql import Db, ident, scalar
 from carbonframe._core.text import listed
+from carbonframe._inventory.load import is_input
 from carbonframe._inventory.settings import Settings
 from carbonframe._pipeline.compute import MATCH_TABLES, compute
 from carbonframe._pipeline.extensions import choose_extensions
@@ -28,10 +29,6 @@ def relations(db: Db, database: str) -> dict[str, str | None]:
                    SELECT view_name, sql, view_oid, database_name, schema_name FROM duckdb_views())
                WHERE database_name = ? AND schema_name = 'main' ORDER BY oid"""
     return dict(db.execute(query, [database]).fetchall())
-
-
-def is_input(table: str) -> bool:
-    return table.startswith("input_") or table == "campaigns"
 
 
 def borrow_inputs(db: Db) -> set[str]:

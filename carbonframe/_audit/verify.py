@@ -9,14 +9,15 @@ import duckdb
 from carbonframe._audit.compare import Difference, column_types, compare_rows, qualified
 from carbonframe._audit.damage import damaged
 from carbonframe._audit.originals import changed_files, changed_models, changed_settings, read_sheets
-from carbonframe._audit.recompute import STORED, borrow_inputs, is_input, recompute, relations
+from carbonframe._audit.recompute import STORED, borrow_inputs, recompute, relations
 from carbonframe._catalog import Catalog, load_catalog, read_models
-from carbonframe._core.config import PROJECT_FILE
+from carbonframe._core.config import project_folder
 from carbonframe._core.interfaces import Project
 from carbonframe._core.progress import step
 from carbonframe._core.sql import Db, literal, scalar
 from carbonframe._core.text import listed
 from carbonframe._core.version import __version__
+from carbonframe._inventory.load import is_input
 from carbonframe._pipeline.compute import MATCH_TABLES
 from carbonframe._results.reading import RESULTS_FILE, attach_results, results_path, seal
 from carbonframe._results.writing import DEFAULT_MEMORY, scratch_folder, working_database
@@ -55,9 +56,7 @@ def verify(
     Raises InputError if the file is too damaged to recompute.
     """
     path, found = results_path(results), Verification()
-    folder = None if project is None else Path(project)
-    if folder and folder.name == PROJECT_FILE:
-        folder = folder.parent
+    folder = None if project is None else project_folder(project)
     catalog = load_catalog(folder)
     with scratch_folder() as scratch:
         step("Reading the sheets" if folder else "Opening the file")

@@ -25,6 +25,12 @@ class Section(BaseModel):
     )
 
 
+def project_folder(project: Path | str) -> Path:
+    """A project may be named by its folder, or by the PROJECT_FILE in it."""
+    path = Path(project)
+    return path.parent if path.name == PROJECT_FILE else path
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """' Did you mean "x"?' for a near miss, else ''."""
     close = difflib.get_close_matches(word, list(known), n=1, cutoff=0.6)

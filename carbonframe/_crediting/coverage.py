@@ -2,11 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from carbonframe._core.config import PROJECT_FILE
 from carbonframe._core.interfaces import Project
-from carbonframe._core.text import listed
 from carbonframe._core.units import CO2_PER_CARBON
 from carbonframe._estimate.survey import Mask, Survey
 
@@ -14,13 +11,11 @@ _LEAST_LOSS_TCO2E = 0.5
 
 
 def check_coverage(project: Project, survey: Survey, pools: Sequence[str], campaigns: Sequence[str]) -> None:
-    def names(stands: Mask) -> str:
-        return listed([survey.stands[i] for i in np.flatnonzero(stands)])
-
     for campaign in campaigns:
         if (absent := _unmonitored(survey, pools, campaign)).any():
             message = (
-                f"Campaign {campaign} has no plots for the trees of {names(absent)}, where a loss would go "
+                f"Campaign {campaign} has no plots for the trees of {survey.names(absent)}, "
+                "where a loss would go "
                 "unseen. Measure every stand."
             )
             project.findings.error("stand_not_monitored", message, file=project.file("plots"))
@@ -28,7 +23,7 @@ def check_coverage(project: Project, survey: Survey, pools: Sequence[str], campa
             if (lacking := survey.without_start(campaign, pool)).any():
                 message = (
                     f"The pool {pool} was neither measured nor stated at the start of "
-                    f"{names(lacking)}, so it "
+                    f"{survey.names(lacking)}, so it "
                     "has no gain from the start. A loss since it was first measured still counts."
                 )
                 project.findings.note("no_initial_stock", message)

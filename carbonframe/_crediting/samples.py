@@ -44,6 +44,11 @@ def describe(rules: Rules) -> dict[str, tuple[str, str]]:
     return described
 
 
+def stored_samples(db: Db) -> dict[str, Sample]:
+    rows = db.execute("SELECT name, kind, pools FROM credit_samples").fetchall()
+    return {name: Sample(kind, tuple(pools)) for name, kind, pools in rows}
+
+
 def contrast_of(survey: Survey, sample: Sample, campaign: str) -> Contrast | None:
     """None for a sample that is not a sum of plot means."""
     build: dict[str, Callable[[str, Sequence[str]], Contrast]] = {

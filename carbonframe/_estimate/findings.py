@@ -3,21 +3,17 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
-
 from carbonframe._core.interfaces import Project
-from carbonframe._core.text import listed, plural
-from carbonframe._estimate.survey import Mask, Survey
+from carbonframe._core.text import plural
+from carbonframe._estimate.survey import Survey
 
 
 def report_design(project: Project, survey: Survey) -> None:
-    def names(stands: Mask) -> str:
-        return listed([survey.stands[i] for i in np.flatnonzero(stands)])
-
     warn = project.findings.warning
     if (empty := survey.first_campaign == len(survey.campaigns)).any():
         message = (
-            f"No plots in {names(empty)}: {survey.area_ha[empty].sum():,.6g} ha are left out of every total."
+            f"No plots in {survey.names(empty)}: {survey.area_ha[empty].sum():,.6g} ha are left out of "
+            "every total."
         )
         warn("stand_without_plots", message, file=project.file("stands"))
     for position, campaign in enumerate(survey.campaigns):
@@ -25,21 +21,22 @@ def report_design(project: Project, survey: Survey) -> None:
         if (absent := (visited == 0) & (survey.first_campaign < position)).any():
             warn(
                 "stand_not_visited",
-                f"Campaign {campaign} has no plots in {names(absent)}, and leaves them out.",
+                f"Campaign {campaign} has no plots in {survey.names(absent)}, and leaves them out.",
             )
         if position and (new := survey.first_campaign == position).any():
             message = (
-                f"First measured in campaign {campaign}, and in no change from an earlier one: {names(new)}."
+                f"First measured in campaign {campaign}, and in no change from an earlier one: "
+                f"{survey.names(new)}."
             )
             project.findings.note("stand_joins", message)
         single: dict[str, list[str]] = {}
         for pool in survey.pools:
             plots = survey.plots(campaign, [pool])
             if (plots == 1).any():
-                single.setdefault(names(plots == 1), []).append(pool)
+                single.setdefault(survey.names(plots == 1), []).append(pool)
             if plots.any() and (lacking := (plots == 0) & (visited > 0)).any():
                 message = (
-                    f"Campaign {campaign} has no {pool} samples in {names(lacking)}: "
+                    f"Campaign {campaign} has no {pool} samples in {survey.names(lacking)}: "
                     "the total lacks it there."
                 )
                 warn("pool_missing_in_stand", message)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from carbonframe._core.arrays import arrays
 from carbonframe._core.sql import Db, literal
+from carbonframe._core.text import listed
 from carbonframe._stats.sampling import Estimate, Floats, Strata, stratified, sum_of_means
 
 Mask = NDArray[np.bool_]
@@ -85,6 +86,10 @@ class Survey:
         ).fetchall()
         index = {stand: i for i, stand in enumerate(self.stands)}
         return {index[stand]: Start(day, stocks) for stand, day, stocks in rows}
+
+    def names(self, stands: Mask) -> str:
+        """For a message."""
+        return listed([self.stands[i] for i in np.flatnonzero(stands)])
 
     def by_visit(self, pool: str, pair: tuple[str, str] | None = None) -> Floats:
         """t C/ha at every visit; NaN where the pool was not sampled."""

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from carbonframe._core.tables import Column, Table
+from carbonframe._inventory.tables import WOOD_DENSITY
 
 # In the order in which they are reported.
 COMPONENTS = ("aboveground", "stem", "stem_wood", "stem_bark", "branches", "foliage", "roots")
@@ -41,8 +42,6 @@ def _weights(component: str) -> tuple[Column, ...]:
     )
 
 
-_WOOD_DENSITY = Column("wood_density", minimum=0.05, maximum=1.5)
-
 # Of all the branches counted, a few are dried and weighed together.
 _COUNTED_BRANCHES = (
     Column("branch_count", minimum=0, aliases=("branches counted",)),
@@ -59,7 +58,7 @@ FELLED = Table(
         Column("girth_cm", minimum=0, maximum=3800),
         Column("dsh_cm", minimum=0, maximum=1200),
         Column("height_m", minimum=0, maximum=130),
-        _WOOD_DENSITY,
+        WOOD_DENSITY,
         *(column for component in COMPONENTS for column in _weights(component)),
         *_COUNTED_BRANCHES,
     ),
@@ -73,7 +72,7 @@ SECTIONS = Table(
         Column("length_m", positive=True, maximum=130, aliases=("section length",)),
         Column("bottom_diameter_cm", minimum=0, maximum=1200, aliases=("base diameter", "lower diameter")),
         Column("top_diameter_cm", minimum=0, maximum=1200, aliases=("upper diameter",)),
-        _WOOD_DENSITY,
+        WOOD_DENSITY,
         *_COUNTED_BRANCHES,
     ),
     per_plot=False,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from carbonframe._analysis.answer import Answer
 from carbonframe._catalog import load_catalog
-from carbonframe._core.config import PROJECT_FILE
+from carbonframe._core.config import PROJECT_FILE, project_folder
 from carbonframe._core.files import replacing
 from carbonframe._core.findings import Findings, InputError, refuse
 from carbonframe._core.interfaces import Project
@@ -34,7 +34,7 @@ _CREDITS = ("buffer_tco2e", "credits", "cumulative_credits")
 
 def make_forecast(project: Path, out: Path | None, *, by_stand: bool, memory: str) -> tuple[Answer, Path]:
     """The rows, and where the report was written."""
-    folder, findings = project.parent if project.name == PROJECT_FILE else project, Findings()
+    folder, findings = project_folder(project), Findings()
     page = (out or folder / "results") / PAGE
     try:
         with scratch_folder() as scratch, working_database(scratch, memory, stored=False) as db:

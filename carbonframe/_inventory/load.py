@@ -87,6 +87,10 @@ def load_trees(
     _store_files(staged, {"trees": opened})
 
 
+def is_input(table: str) -> bool:
+    return table.startswith("input_") or table == "campaigns"
+
+
 def create_schema(db: Db) -> None:
     db.execute(script(__file__, "schema"))
 

@@ -6,7 +6,7 @@ from carbonframe._core.tables import Column, Table
 
 POOLS = ("trees", "roots", "standing_dead", "understory", "litter", "dead_fuels", "soil")
 
-_WOOD_DENSITY = Column("wood_density", minimum=0.05, maximum=1.5)
+WOOD_DENSITY = Column("wood_density", minimum=0.05, maximum=1.5)
 _CAMPAIGN, _STAND = Column("campaign", "text"), Column("stand", "text")
 _PLOT = Column("plot", "text", required=True)
 _ECODIVISION = Column("ecodivision", "text")
@@ -66,7 +66,7 @@ _OF_A_TREE = (
     Column("girth_cm", minimum=0, maximum=3800),
     Column("dsh_cm", minimum=0, maximum=1200),
     Column("height_m", minimum=0, maximum=130),
-    _WOOD_DENSITY,
+    WOOD_DENSITY,
     Column("count", minimum=0),
     Column("expansion_per_ha", positive=True, maximum=100_000),
     Column("plot_area_m2", positive=True),
@@ -90,7 +90,7 @@ SPECIES = Table(
     (
         Column("species", "text", required=True, aliases=("code",)),
         Column("name", "text", aliases=("scientific name", "latin name", "botanical name")),
-        _WOOD_DENSITY,
+        WOOD_DENSITY,
         Column("carbon_fraction", minimum=0.2, maximum=0.7),
         Column("model", "text"),
     ),

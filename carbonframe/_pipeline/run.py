@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from carbonframe._catalog import load_catalog, write_catalog
+from carbonframe._core.config import project_folder
 from carbonframe._core.findings import Finding, Findings, InputError
 from carbonframe._core.interfaces import Project
 from carbonframe._core.progress import step
 from carbonframe._core.sql import Db
 from carbonframe._inventory.load import load_project
-from carbonframe._inventory.settings import load_settings
+from carbonframe._inventory.settings import Settings, load_settings
 from carbonframe._pipeline.ahead import work_ahead
 from carbonframe._pipeline.compute import compute, match
 from carbonframe._pipeline.extensions import choose_extensions
@@ -29,8 +30,8 @@ def run(project: Path | str, out: Path | str | None = None, *, memory: str = DEF
     Raises InputError, with every finding, if the input cannot give a trustworthy result. Earlier results
     are then untouched.
     """
-    folder, findings = _folder(project), Findings()
-    load_settings(folder)
+    folder, findings = project_folder(project), Findings()
+    settings = load_settings(folder)
     work_ahead()
     out = folder / "results" if out is None else Path(out)
     with replacing_results(out) as (scratch, interrupted):
@@ -38,7 +39,7 @@ def run(project: Path | str, out: Path | str | None = None, *, memory: str = DEF
             message = "An earlier run was cut short. Its unfinished files were removed."
             findings.note("earlier_run_stopped", message)
         with working_database(scratch, memory, small=_is_small(folder)) as db:
-            _build(db, folder, findings, sensitivity=True)
+            _build(db, folder, settings, findings, sensitivity=True)
             store_findings(db, findings)
         step("Writing the report")
         with open_results(scratch) as db:
@@ -48,26 +49,21 @@ def run(project: Path | str, out: Path | str | None = None, *, memory: str = DEF
 
 def check(project: Path | str, *, memory: str = DEFAULT_MEMORY) -> list[Finding]:
     """Every finding of a project, errors included. Nothing is written."""
-    findings = Findings()
+    folder, findings = project_folder(project), Findings()
     try:
         with scratch_folder() as scratch, working_database(scratch, memory, stored=False) as db:
-            _build(db, _folder(project), findings, sensitivity=False)
+            _build(db, folder, load_settings(folder), findings, sensitivity=False)
     except InputError as error:
         findings.extend(error.findings)
     return list(findings)
-
-
-def _folder(project: Path | str) -> Path:
-    path = Path(project)
-    return path.parent if path.name == "project.toml" else path
 
 
 def _is_small(folder: Path) -> bool:
     return sum(file.stat().st_size for file in folder.iterdir() if file.is_file()) < _SMALL_BYTES
 
 
-def _build(db: Db, folder: Path, findings: Findings, *, sensitivity: bool) -> None:
-    settings, catalog = load_settings(folder), load_catalog(folder)
+def _build(db: Db, folder: Path, settings: Settings, findings: Findings, *, sensitivity: bool) -> None:
+    catalog = load_catalog(folder)
     catalog.check_use(settings.equations.use)
     extensions = choose_extensions(catalog, settings)
     step("Reading the sheets")

@@ -10,6 +10,7 @@ from carbonframe._core.interfaces import Project
 from carbonframe._core.progress import step
 from carbonframe._core.sql import Db, ident, insert, scalar, script
 from carbonframe._growth.cap import with_cap
+from carbonframe._inventory.load import is_input
 from carbonframe._inventory.settings import Settings
 from carbonframe._pipeline.compute import compute_stocks, match_inventory
 from carbonframe._pipeline.extensions import Extensions
@@ -72,12 +73,10 @@ class _Trials:
         self._project, self._catalog, self._settings = project, catalog, settings
         self._extensions, self._in_use, self._lock = extensions, in_use, Lock()
         self._home = ident(scalar(project.db, "SELECT current_database()"))
-        inputs = project.sql(
-            """SELECT table_name FROM duckdb_tables()
-               WHERE database_name = current_database()
-                 AND (starts_with(table_name, 'input_') OR table_name = 'campaigns')"""
+        tables = project.sql(
+            "SELECT table_name FROM duckdb_tables() WHERE database_name = current_database()"
         )
-        self._inputs = [ident(row["table_name"]) for row in inputs]
+        self._inputs = [ident(row["table_name"]) for row in tables if is_input(row["table_name"])]
 
     def run(self, entry: str, number: int) -> list[tuple[object, ...]]:
         settings = self._settings

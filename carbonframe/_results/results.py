@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from carbonframe._core.findings import Finding
-from carbonframe._core.interfaces import Stand
+from carbonframe._core.interfaces import Project, Stand
 from carbonframe._results.query import querying
 from carbonframe._results.reading import REPORT_FILE, open_results, results_path
 from carbonframe._results.store import stored_findings
@@ -39,8 +39,7 @@ class Results:
     @property
     def stands(self) -> list[Stand]:
         with open_results(self.path) as db:
-            rows = db.execute("SELECT stand, area_ha, planted FROM input_stands ORDER BY stand").fetchall()
-        return [Stand(*row) for row in rows]
+            return Project(db).stands
 
     def sql(self, query: str) -> pandas.DataFrame:
         """The rows of a read-only query."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from carbonframe._stats.sampling import Floats, Ints
+from carbonframe._stats.sampling import Floats, Ints, t_value
 
 LEAST_PLOTS = 2
 """A stratum with fewer has no variance."""
@@ -21,9 +21,7 @@ class Design:
     fixed_t: float | None = None
 
     def t(self, df: float) -> float:
-        from scipy.special import stdtrit
-
-        return self.fixed_t or float(stdtrit(df, (1 + self.confidence) / 2))
+        return self.fixed_t or float(t_value(df, self.confidence))
 
     def half_width(self, plots: Ints) -> float:
         """As an inventory will work it out (AR-TOOL14 Eq. 14–17): no finite-population correction."""

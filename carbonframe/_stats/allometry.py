@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from carbonframe._stats.curves import POWER, Curve
-from carbonframe._stats.sampling import Floats, Ints
+from carbonframe._stats.sampling import Floats, Ints, t_value
 
 CONFIDENCE = 0.95
 
@@ -91,9 +91,7 @@ class Estimate:
 
 
 def t_quantile(df: float, confidence: float = CONFIDENCE) -> float:
-    from scipy.special import stdtrit
-
-    return float(stdtrit(df, (1 + confidence) / 2))
+    return float(t_value(df, confidence))
 
 
 def aicc(log_likelihood: float, k: int, n: int) -> float:

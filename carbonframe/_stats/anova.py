@@ -6,7 +6,7 @@ from string import ascii_letters
 import numpy as np
 from numpy.typing import NDArray
 
-from carbonframe._stats.sampling import Floats, Ints
+from carbonframe._stats.sampling import Floats, Ints, t_value
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,7 @@ def least_differences(fit: Anova, alpha: float, *, tukey: bool) -> Floats:
 
         critical = studentized_range.ppf(1 - alpha, len(fit.n), fit.df_within) / np.sqrt(2)
     else:
-        from scipy.special import stdtrit
-
-        critical = stdtrit(fit.df_within, 1 - alpha / 2)
+        critical = t_value(fit.df_within, 1 - alpha)
     return np.asarray(critical * np.sqrt(fit.mean_square * np.add.outer(1 / fit.n, 1 / fit.n)))
 
 

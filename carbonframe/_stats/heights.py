@@ -11,9 +11,8 @@ Every form is linear in y = ln(H − 1.3), so their AICs compare directly:
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from carbonframe._stats.sampling import Floats
 
 FORMS = ("exponential", "power", "log-quadratic", "constant")
 _PARAMETERS = np.array([[2], [2], [3], [1]])

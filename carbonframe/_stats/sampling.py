@@ -14,12 +14,12 @@ Ints = NDArray[np.int64]
 _ROUNDING = 1e-13
 
 
-def t_value(df: ArrayLike) -> Floats:
-    """Student's t for a two-sided 90% interval. NaN without degrees of freedom."""
+def t_value(df: ArrayLike, confidence: float = 0.9) -> Floats:
+    """Student's t for a two-sided interval. NaN without degrees of freedom."""
     from scipy.special import stdtrit
 
     df = np.asarray(df, dtype=float)
-    return np.asarray(stdtrit(np.where(df > 0, df, np.nan), 0.95))
+    return np.asarray(stdtrit(np.where(df > 0, df, np.nan), (1 + confidence) / 2))
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import duckdb
 
-from carbonframe._audit.recompute import STORED, is_input, relations
+from carbonframe._audit.recompute import STORED, relations
 from carbonframe._core.findings import refuse
 from carbonframe._core.progress import step
 from carbonframe._core.sql import Db, columns_of, connect, ident, literal
 from carbonframe._core.text import spreadsheet_text
+from carbonframe._inventory.load import is_input
 from carbonframe._results.reading import attach_results, seal
 from carbonframe._results.views import PUBLIC_VIEWS
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from carbonframe._audit.workbook.cells import ROW_LIMIT, Book, Cell
 from carbonframe._audit.workbook.census import Census
-from carbonframe._audit.workbook.credit_samples import CreditSamples, stored_samples
+from carbonframe._audit.workbook.credit_samples import CreditSamples
 from carbonframe._audit.workbook.credits import write_credits
 from carbonframe._audit.workbook.estimates import Estimator, write_changes, write_stocks
 from carbonframe._audit.workbook.front import write_checks, write_front
@@ -17,6 +17,7 @@ from carbonframe._core.findings import Findings
 from carbonframe._core.progress import step
 from carbonframe._core.sql import Db
 from carbonframe._core.text import plural
+from carbonframe._crediting.samples import stored_samples
 from carbonframe._estimate.survey import TOTAL, Survey
 from carbonframe._results.writing import scratch_folder
 
@@ -65,7 +66,7 @@ def _write(source: Source, findings: Findings) -> None:
 
 def _trees(source: Source, census: Census, findings: Findings) -> dict[str, Measured]:
     if (trees := count_trees(source)) < ROW_LIMIT:
-        counted = any(sample.kind == "trees" for sample in stored_samples(source).values())
+        counted = any(sample.kind == "trees" for sample in stored_samples(source.db).values())
         return measure_trees(source, [census] if counted else [])
     message = (
         f"The workbook starts at plots: {trees:,} trees do not fit on a sheet. Their sums enter as values. "

@@ -7,7 +7,7 @@ from carbonframe._audit.workbook.estimates import Estimator, from_stated, projec
 from carbonframe._audit.workbook.plot_stocks import PlotStocks
 from carbonframe._audit.workbook.source import Source, runs
 from carbonframe._crediting.interface import Sample
-from carbonframe._crediting.samples import contrast_of
+from carbonframe._crediting.samples import contrast_of, stored_samples
 
 Cells = dict[str, Cell]
 
@@ -20,14 +20,10 @@ _FUEL = {
 }
 
 
-def stored_samples(source: Source) -> dict[str, Sample]:
-    return {s["name"]: Sample(s["kind"], tuple(s["pools"])) for s in source.sql("FROM credit_samples")}
-
-
 class CreditSamples:
     def __init__(self, estimator: Estimator, stocks: PlotStocks, mean_trees: Mapping[str, Row]) -> None:
         self._estimator, self._mean_trees = estimator, mean_trees
-        self._samples = stored_samples(estimator.source)
+        self._samples = stored_samples(estimator.source.db)
         burned = any(sample.kind == "fuel" for sample in self._samples.values())
         self._fuel = _fuel(estimator.source, stocks) if burned else {}
         self._sheets: tuple[Sheet, Sheet] = estimator.sheets(
