@@ -8,6 +8,7 @@ import duckdb
 from carbonframe._core.config import suggestion
 from carbonframe._core.findings import refuse
 from carbonframe._core.sql import Db, columns_of, ident, script
+from carbonframe._inventory.trees import extra_tree_columns
 from carbonframe._results.query import only_reading
 
 AGE = "age_yr"
@@ -35,9 +36,7 @@ class Columns:
                 self._direct.setdefault(name.lower(), f"{alias}.{ident(name)}")
         self._direct[AGE] = f"coalesce({', '.join(ages)})"
         self._direct.setdefault("age", f"round({self._direct[AGE]})")
-        # The sheet's own columns follow the standard ones.
-        names = list(columns_of(db, "input_trees"))
-        of_trees = {name.lower(): f"i.{ident(name)}" for name in names[names.index("sample_area_m2") + 1 :]}
+        of_trees = {name.lower(): f"i.{ident(name)}" for name in extra_tree_columns(db)}
         clone = f"if(rank = 'clone', taxon, {of_trees.get('clone', _NAMED_TAXON)})"
         of_trees |= {"species": _NAMED_TAXON, "clone": clone, "genus": "k.genus"}
         self.of_trees = {name: sql for name, sql in of_trees.items() if name not in self._direct}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -122,6 +123,12 @@ class Findings:
     def stop_on_errors(self) -> None:
         if any(f.severity == "error" for f in self):
             raise InputError(self)
+
+
+def issue_warnings(findings: Iterable[Finding], stacklevel: int) -> None:
+    """The first warning of each kind, as one of Python's. `stacklevel` counts from the caller."""
+    for finding in {f.code: f for f in reversed(list(findings)) if f.severity == "warning"}.values():
+        warnings.warn(str(finding), stacklevel=stacklevel + 1)
 
 
 def grouped(findings: Iterable[Finding]) -> list[list[Finding]]:

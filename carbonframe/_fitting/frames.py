@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from carbonframe._core.findings import Findings
+from carbonframe._core.findings import Findings, issue_warnings
 
 if TYPE_CHECKING:
     import pandas
@@ -18,8 +17,7 @@ def as_frame(rows: Iterable[Any], findings: Findings) -> pandas.DataFrame:
 
     frame = pandas.DataFrame(list(rows))
     frame.attrs["findings"] = list(findings)
-    for finding in {f.code: f for f in reversed(list(findings)) if f.severity == "warning"}.values():
-        warnings.warn(str(finding), stacklevel=3)
+    issue_warnings(findings, stacklevel=3)
     return frame
 
 

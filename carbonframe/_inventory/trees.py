@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from carbonframe._core.sql import script
+from carbonframe._core.sql import Db, columns_of, script
 from carbonframe._inventory.sampling import sample_area
 from carbonframe._inventory.staged import Staged, listed, same_labels
 from carbonframe._read import ReadResult
@@ -22,6 +22,12 @@ def store_trees(staged: Staged, trees: ReadResult, links: str, *, keep_markers: 
         without_markers="" if keep_markers else "WHERE NOT t._is_marker",
     )
     staged.db.execute(insert)
+
+
+def extra_tree_columns(db: Db) -> list[str]:
+    """The sheet's own columns, which follow the last one of schema.sql."""
+    columns = list(columns_of(db, "input_trees"))
+    return columns[columns.index("sample_area_m2") + 1 :]
 
 
 def flag_treeless_campaigns(staged: Staged, trees: ReadResult) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from carbonframe._catalog import Catalog, load_catalog
 from carbonframe._core.config import validate
-from carbonframe._core.findings import Findings, InputError
+from carbonframe._core.findings import Findings, InputError, issue_warnings
 from carbonframe._core.interfaces import Project, Tree
 from carbonframe._core.sql import Db, connect
 from carbonframe._core.text import listed
@@ -89,6 +88,5 @@ def biomass(
     if isinstance(source, pandas.DataFrame) and len(source) == len(frame):
         frame.index = source.index
     frame.attrs["findings"] = list(findings)
-    for finding in {f.code: f for f in reversed(list(findings)) if f.severity == "warning"}.values():
-        warnings.warn(str(finding), stacklevel=2)
+    issue_warnings(findings, stacklevel=2)
     return frame

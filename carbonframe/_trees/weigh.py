@@ -4,15 +4,14 @@ from collections.abc import Mapping
 
 from carbonframe._catalog.model import SHOOT_COMPONENTS, Model
 from carbonframe._core.interfaces import Project
-from carbonframe._core.sql import columns_of, ident, insert, literal, scalar, script
+from carbonframe._core.sql import ident, insert, literal, scalar, script
 from carbonframe._inventory.settings import Settings
+from carbonframe._inventory.trees import extra_tree_columns
 from carbonframe._trees.decay import share_left_sql
 from carbonframe._trees.findings import report_weighing
 from carbonframe._trees.forms import Forms
 from carbonframe._trees.heights import fit_heights
 from carbonframe._trees.models import Match, inputs, load_matches
-
-_LAST_OWN_COLUMN = "sample_area_m2"
 
 
 def weigh_trees(
@@ -23,19 +22,13 @@ def weigh_trees(
     matches = load_matches(project, models, settings.equations)
     db.execute(script(__file__, "visits"))
     fit_heights(project, settings.heights.min_trees)
-    extras = extra_columns(project)
+    extras = extra_tree_columns(db)
     db.execute(_masses_sql(project, matches, extras, sheet))
     root_ratio = _root_ratio_sql(project, settings)
     db.execute(script(__file__, "totals", root_ratio=root_ratio, relation="VIEW" if sheet else "TABLE"))
     report_weighing(project, matches, settings, sheet)
     db.execute(_tree_biomass_sql(project, settings, extras))
     return matches
-
-
-def extra_columns(project: Project) -> list[str]:
-    """The trees sheet's own columns."""
-    columns = list(columns_of(project.db, "input_trees"))
-    return columns[columns.index(_LAST_OWN_COLUMN) + 1 :]
 
 
 def _masses_sql(project: Project, matches: Mapping[int, Match], extras: list[str], sheet: bool) -> str:
