@@ -57,6 +57,9 @@ class Sheets(Measured):
     leave_out: dict[str, list[str]] = Field(
         default_factory=dict, description='Such as { "Form" = ["liana"] }.'
     )
+    undated_visits: dict[str, list[str]] = Field(
+        default_factory=dict, description='Such as { "Census" = [1, 2] }.'
+    )
     fill_down: list[str] = Field(default_factory=list)
     set_aside: bool = False
     propose_studies: bool = False

@@ -22,12 +22,15 @@ MEDIANS = {
 # Heights are compared with 2 * dbh^0.68, a middling curve: 10 m at 10 cm, 29 m at 50 cm. On it, a girth taken
 # for a diameter gives 0.46, millimetres 0.21, inches 1.9 and feet 3.3. Real forests lie within 0.5 and 2.
 _EXPONENT = 0.68
-_PROPORTION = f"height_m / (2 * pow({{dbh}}, {_EXPONENT}))"
 UNSTATED, STATED = (0.5, 2.1), (0.3, 2.7)
 
 
 def proportion(dbh_cm: float, height_m: float) -> float:
     return float(height_m / (2 * dbh_cm**_EXPONENT))
+
+
+def proportion_sql(dbh_cm: str, height_m: str) -> str:
+    return f"{height_m} / (2 * pow({dbh_cm}, {_EXPONENT}))"
 
 
 def check_units(
@@ -71,7 +74,7 @@ def _check_proportion(
 ) -> None:
     dbh = "dbh_cm" if diameter.column.name == "dbh_cm" else "(girth_cm / pi())"
     count, shape, dbh_cm, height_m = db.execute(
-        f"""SELECT count(*), median({_PROPORTION.format(dbh=dbh)}), median({dbh}), median(height_m)
+        f"""SELECT count(*), median({proportion_sql(dbh, "height_m")}), median({dbh}), median(height_m)
             FROM {sample}
             WHERE {dbh} > 0 AND ({dbh} >= 3 OR height_m > 10) AND height_m > 0
               AND isfinite({dbh} + height_m)"""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 
 from carbonframe._inputs.inventory.sheet_settings import Nest
@@ -158,8 +157,7 @@ def basal_area_m2_ha(reading: Reading) -> float | None:
     """Of the median plot, roughly: each area is taken as a whole plot's. None where no area is known."""
     if (use := reading.diameter) is None:
         return None
-    scale = factor(use.unit or "cm", "m") / (math.pi if use.name == "girth_cm" else 1)
-    size = f"(greatest({use.cells[0].number}, 0) * {scale})"
+    size = f"(greatest({use.dbh_cm}, 0) / 100)"
     if (per_ha := _per_ha(reading, size)) is None:
         return None
     plots = f"SELECT sum(pi() / 4 * {size} ^ 2 * {per_ha}) AS basal FROM rows"

@@ -10,6 +10,7 @@ from carbonframe._inputs.sheets.roles import names_level
 from carbonframe._inputs.sheets.units import factor
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
+from carbonframe._inputs.survey.units import PRISMS_FT2_ACRE
 
 _MOST_NESTS = 5
 # More stands than this have too few trees each to be judged apart.
@@ -19,7 +20,7 @@ _USUAL_LIMITS = (10, 20, 30, 5, 15, 25, 35, 40, 50, 7, 7.5, 12, 12.5, 12.7, 22.5
 # The edges of the classes around a limit, as its multiples.
 _EDGES = (0.64, 0.8, 1, 1.25, 1.5625)
 # Basal area factors in m²/ha: the metric ones, and those in ft²/acre.
-_PRISMS = (1, 2, 3, 4, 5, *(own * factor("ft2_acre", "m2_ha") for own in (5, 10, 15, 20, 25, 30, 40, 60, 80)))
+_PRISMS = (1, 2, 3, 4, 5, *(own * factor("ft2_acre", "m2_ha") for own in PRISMS_FT2_ACRE))
 _PER_AREA = "ha hectare hectarea acre ac"
 _OF_TREES = (
     "stems stem trees tree ind individuals n density densidad densidade densite arboles arb arvores tiges"
@@ -36,16 +37,8 @@ class _Step(NamedTuple):
     thickest_cm: float
 
 
-def _dbh_cm(reading: Reading) -> str | None:
-    """SQL for a row's diameter."""
-    if (use := reading.diameter) is None:
-        return None
-    scale = factor(use.unit or "cm", "cm") / (math.pi if use.name == "girth_cm" else 1)
-    return f"({use.cells[0].number} * {scale})"
-
-
 def find_nests(reading: Reading) -> None:
-    dbh = _dbh_cm(reading)
+    dbh = reading.diameter and reading.diameter.dbh_cm
     if dbh and (use := reading.get("expansion_per_ha")) and not use.is_settled:
         _undo_shares_of_the_stand(reading, use, dbh)
     if not dbh or reading.nests or reading.get("expansion_per_ha") or _areas_vary(reading):

@@ -7,21 +7,26 @@ import re
 from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.inventory.tables import TREES
+from carbonframe._inputs.sheets.plausible import proportion_sql
 from carbonframe._inputs.sheets.several import SEVERAL
 from carbonframe._inputs.sheets.units import factor, split_unit
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.status import is_dead
 
 _NINES = re.compile(r"9{3,5}([.,][09]+)?")
 
 # More of a column than this cannot be slips and codes: it is in another unit, or not that measure.
 _FEW = 0.1
 _ODD = 0.01
+_MOST_GAPS = 1 / 3
 _MOST_TEXTS = 200
+# No forest's trees have so small a share of a middling height.
+_SQUAT = 0.2
 
 
 def find_no_values(reading: Reading) -> None:
-    """Codes such as -9 and 999, and the few cells that are no number. A spreadsheet's errors stay errors."""
+    """Codes such as -9 and 999, and the few cells that are no number. Many failed formulas stay errors."""
     page, has_several = reading.page, "several_diameters" in reading.sheets
     for use in reading.uses:
         if use.name in ("expansion_per_ha", "wood_density") and use.cells[0].numbers[:1].tolist() == [0]:
@@ -39,9 +44,12 @@ def find_no_values(reading: Reading) -> None:
             junk = {text: n for text, n, value in odd if value is None and not _reader_knows(text, cells)}
             if sum(n for text, n in junk.items() if re.search(r"\d", text)) <= _FEW * page.rows:
                 codes += junk
+            failed = {text: n for text, n, _ in odd if text.startswith("#")}
+            if sum(failed.values()) <= _ODD * page.rows:
+                codes += failed
             if codes:
                 reading.by_header("no_value", cells, codes)
-                if slips := [text for text in codes if text in junk]:
+                if slips := [text for text in codes if text in junk | failed]:
                     reading.doubt(
                         f'"{cells.header}" has cells that are no numbers, and count as empty:'
                         f" {listed(slips)}."
@@ -55,6 +63,23 @@ def set_zeros_aside(reading: Reading) -> None:
         return
     if size.cells[0].filled > 1 - _FEW and _FEW < (numbers == 0).mean() < 0.5 and not reading.get("status"):
         reading.sheets["set_aside"] = True
+
+
+def set_gaps_aside(reading: Reading) -> None:
+    """A planting's list has a row for each spot. Where the tree has failed, nothing was measured."""
+    size, height, tree = reading.diameter, reading.cells("height_m"), reading.cells("tree")
+    if size is None or size.year or not (height and tree) or reading.get("status"):
+        return
+    has_none = " AND ".join(f"{cells.sql} IS NULL" for cells in size.cells)
+    gaps, tall = reading.page.one(
+        f"count(*), count({height.sql})", f"WHERE {has_none} AND {tree.sql} IS NOT NULL"
+    )
+    if _FEW < gaps / reading.page.rows < _MOST_GAPS and tall < gaps / 5:
+        reading.sheets["set_aside"] = True
+        reading.doubt(
+            f"{gaps - tall:,} rows have neither a diameter nor a height, and count as spots with no live"
+            " tree. If their trees were only not measured, the stock is too low."
+        )
 
 
 def find_impossible(reading: Reading) -> None:
@@ -73,6 +98,30 @@ def find_impossible(reading: Reading) -> None:
                 reading.doubt(
                     f'"{cells.header}" has sizes that no tree has, which count as empty: {listed(list(odd))}.'
                 )
+
+
+def find_lost_points(reading: Reading) -> None:
+    """A live stem far thicker than any other, and no taller than a shrub, has lost a decimal point."""
+    size, height = reading.diameter, reading.get("height_m")
+    if size is None or height is None or size.year != height.year:
+        return
+    cells, dbh = size.cells[0], size.dbh_cm
+    tall = f"({height.cells[0].number} * {factor(height.unit or 'm', 'm')})"
+    shape = proportion_sql(dbh, tall)
+    measured = f"{dbh} > 0 AND {tall} > 0"
+    thickest = f"SELECT max({dbh}) FROM rows WHERE {measured} AND {shape} > {_SQUAT}"
+    found = reading.page.query(
+        f"""SELECT {cells.sql} FROM rows WHERE {dbh} > 2 * ({thickest}) GROUP BY {cells.sql}
+            HAVING bool_and(coalesce(CASE WHEN {measured} THEN {shape} END < {_SQUAT / 2}, false)
+                            AND NOT {is_dead(reading)}) ORDER BY min({dbh})"""
+    )
+    known = reading.sheets.get("no_value", {}).get(cells.header, ())
+    if 0 < len(slips := [text for (text,) in found if text not in known]) <= _ODD * reading.page.rows:
+        reading.by_header("no_value", cells, slips)
+        reading.doubt(
+            f'"{cells.header}" has sizes that are far too large for their heights, and count as empty:'
+            f" {listed(slips)}. Has a decimal point been lost?"
+        )
 
 
 def _pass_over_other_units(reading: Reading, cells: Cells, unit: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from carbonframe._base.core.findings import Finding
 from carbonframe._inputs.sheets.loose import tokens
-from carbonframe._inputs.sheets.units import split_unit
+from carbonframe._inputs.sheets.units import factor, split_unit
 
 if TYPE_CHECKING:
     from carbonframe._inputs.catalog import Catalog
@@ -62,6 +63,12 @@ class Use:
         is_plain = metric is None or (self.unit in (None, metric) and stem == self.name)
         key = self.name if is_plain else f"{stem}_{self.unit}" if self.unit else stem
         return key.replace("grade_", "") + (f"_{self.year}" if self.year else "")
+
+    @property
+    def dbh_cm(self) -> str:
+        """Of a diameter or a girth: SQL for the diameter of a row's first stem."""
+        scale = factor(self.unit or "cm", "cm") / (math.pi if self.name == "girth_cm" else 1)
+        return f"({self.cells[0].number} * {scale})"
 
 
 @dataclass

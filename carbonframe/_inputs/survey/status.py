@@ -12,6 +12,7 @@ from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.units import squash, words
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, known_match, score
 from carbonframe._inputs.survey.fates import by_the_next_visit
+from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
@@ -87,6 +88,15 @@ def find_status(reading: Reading) -> None:
             is_new = not any(code in codes for codes in reading.status.values())
             if is_new and STATUS.get(code.lower()) != meaning:
                 reading.status.setdefault(meaning, []).append(code)
+
+
+def is_dead(reading: Reading) -> str:
+    """SQL for whether a row's status, as it has been read, is that of a dead tree."""
+    if (cells := reading.cells("status")) is None:
+        return str(reading.constants.get("status") == "dead")
+    said = {code.lower(): meaning for meaning, codes in reading.status.items() for code in codes}
+    dead = [text for text in cells.values if (said.get(text.lower()) or _meaning(text)) == "dead"]
+    return is_among(cells, dead) if dead else "false"
 
 
 def _as_remark(reading: Reading, remarks: Cells, text: str) -> str:

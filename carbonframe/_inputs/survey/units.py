@@ -26,7 +26,8 @@ _PAIRS = (
 _TALLEST_STAND_M = 50
 _MOST_BASAL_AREA_M2_HA = 400
 _MOST_INCHES, _USUAL_INCHES = 50, 36
-_PRISMS, _TO_AN_ACRE = (5, 10, 15, 20, 25, 30, 40), (1, 2, 4, 5, 10, 20)
+_TO_AN_ACRE = (1, 2, 4, 5, 10, 20)
+PRISMS_FT2_ACRE = (5, 10, 15, 20, 25, 30, 40, 60, 80)
 
 
 def find_units(reading: Reading) -> None:
@@ -87,7 +88,9 @@ def _was_cruised_in_acres(reading: Reading, diameter: Use) -> bool:
     """A prism in ft²/acre among thin stems, or plots of a share of an acre that would be nearly bare."""
     facts = reading.facts
     if prisms := [nest["baf_m2_ha"] for nest in facts.nests if "baf_m2_ha" in nest]:
-        return diameter.cells[0].median < 18 and _is_among(prisms[-1] / factor("ft2_acre", "m2_ha"), _PRISMS)
+        return diameter.cells[0].median < 18 and _is_among(
+            prisms[-1] / factor("ft2_acre", "m2_ha"), PRISMS_FT2_ACRE
+        )
     shares = factor("acre", "m2") / (facts.plot_area_m2 or math.inf)
     return _is_among(shares, _TO_AN_ACRE) and (basal_area_m2_ha(reading) or 9) < 8
 

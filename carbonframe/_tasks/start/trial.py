@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,9 @@ from carbonframe._tasks.start.survey import Survey, survey
 
 # More live trees without a diameter than this share are no few slips, and the user must look at them.
 _MOST_SET_ASIDE = 0.1
+# Where the last visit has a smaller share of the plots, it does not stand for the forest.
+_FEWEST_AT_THE_LAST = 0.8
+_NUMBERED = re.compile(r"(\D*)(\d{1,3})")
 _AREAS = "SELECT stand, area_ha FROM input_stands ORDER BY stand"
 
 
@@ -39,7 +43,30 @@ class Trial:
 
 
 def try_settings(folder: Path, settings: dict[str, Any], tables: list[Table]) -> Trial:
-    """Adds `set_aside` to the settings where a few rows need it."""
+    """Adds to the settings what a first report needs, where a few rows or missing dates would hold it up."""
+    trial = _try_setting_aside(folder, settings, tables)
+    if "undated_campaign" in trial.errors and _keep_the_last_visit(settings, trial):
+        return _try_setting_aside(folder, settings, tables)
+    return trial
+
+
+def _keep_the_last_visit(settings: dict[str, Any], trial: Trial) -> bool:
+    """Visits that are only numbered give no change. The last one still gives today's stock."""
+    header, campaigns = settings["columns"]["trees"].get("campaign"), trial.survey.campaigns
+    numbered = [_NUMBERED.fullmatch(own["campaign"]) for own in campaigns]
+    names = sorted(filter(None, numbered), key=lambda name: int(name[2]))
+    is_one_series = len(names) == len(campaigns) and len({name[1].lower() for name in names}) == 1
+    if not (is_one_series and isinstance(header, str)) or any(own["first_day"] for own in campaigns):
+        return False
+    *earlier, last = (name[0] for name in names)
+    plots = {own["campaign"]: own["plots"] for own in campaigns}
+    if plots[last] < _FEWEST_AT_THE_LAST * max(plots.values()):
+        return False
+    settings["sheets"]["undated_visits"] = {header: earlier}
+    return True
+
+
+def _try_setting_aside(folder: Path, settings: dict[str, Any], tables: list[Table]) -> Trial:
     trial = _load(folder, settings | {"sheets": settings["sheets"] | {"set_aside": True}}, tables)
     if trial.set_aside > max(1, _MOST_SET_ASIDE * sum(trial.survey.species.values())):
         return _load(folder, settings, tables)
