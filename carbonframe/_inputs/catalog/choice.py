@@ -22,6 +22,8 @@ from carbonframe._inputs.land.site import Site
 
 # Verifiers ask for published equations, so one is preferred unless its error is this many times larger.
 ABOUT_AS_GOOD = 1.15
+# Misspelt names on no larger a share of the trees do not hold up a first report.
+_FEW_SLIPS = 0.1
 _CLOSE = ("clone", "species", "genus")
 
 
@@ -184,7 +186,9 @@ def propose_with(chooser: Chooser, trees: Mapping[str, int]) -> Proposal:
         chooser.measured = {*chooser.measured, "wood_density"}
     # A name that is not understood may be a slip or a code: it is asked about, unless the place is known.
     placed = chooser.site is not None
-    rankings = {t: chooser.ranked(t) for t in counts if is_understood(t) or (placed and not t.near_miss)}
+    are_slips_few = sum(n for taxon, n in counts.items() if taxon.near_miss) <= _FEW_SLIPS * counts.total()
+    weighed = (t for t in counts if is_understood(t) or (placed and (are_slips_few or not t.near_miss)))
+    rankings = {taxon: chooser.ranked(taxon) for taxon in weighed}
     best = {taxon: ranked[0] for taxon, ranked in rankings.items() if ranked}
     use = _entries(chooser, best, counts)
     proposal = Proposal(use + _companions(chooser, best, use), area=chooser.area)

@@ -14,6 +14,7 @@ from carbonframe._base.core.tables import Column, Table
 from carbonframe._inputs.inventory.auxiliary import AUXILIARY, store_rasters
 from carbonframe._inputs.inventory.campaigns import by_date
 from carbonframe._inputs.inventory.files import find_boundaries, find_tables
+from carbonframe._inputs.inventory.last_visits import keep_last_visits
 from carbonframe._inputs.inventory.plot_facts import summarise_labels
 from carbonframe._inputs.inventory.plots import complete_areas, store_plots
 from carbonframe._inputs.inventory.pom import follow_moved_points
@@ -91,6 +92,7 @@ def load_project(
             del files[AUXILIARY.name]
         unreadable = {name for name, parts in files.items() if not _stage(staged, parts, declared[name])}
         _flag_unplaced(staged)
+        keep_last_visits(staged, is_credited=settings.crediting is not None)
         optional = [SPECIES, *others, *[STANDS] * bool(boundaries)]
         _set_aside_blank(staged, [table.name for table in optional])
         if is_unmeasured:

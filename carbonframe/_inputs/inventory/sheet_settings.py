@@ -52,13 +52,11 @@ class Sheets(Measured):
     subplots: int | None = Field(default=None, ge=1, le=10_000, description="The subplots of each plot.")
     several_diameters: Literal["stems", "cross"] | None = None
     day_zero: datetime.date | None = Field(default=None, description="A date, such as 1960-01-01.")
+    visits: Literal["all", "last", "last until dated"] = "all"
     longest_visit_days: int = Field(default=120, ge=1, description="Dates further apart are two visits.")
     no_value: dict[str, list[str]] = Field(default_factory=dict, description='Such as { "Height" = [-9] }.')
     leave_out: dict[str, list[str]] = Field(
         default_factory=dict, description='Such as { "Form" = ["liana"] }.'
-    )
-    undated_visits: dict[str, list[str]] = Field(
-        default_factory=dict, description='Such as { "Census" = [1, 2] }.'
     )
     fill_down: list[str] = Field(default_factory=list)
     set_aside: bool = False
@@ -213,3 +211,7 @@ class SheetSettings(Section):
     sheets: Sheets = Field(default_factory=Sheets)
     status: StatusCodes = Field(default_factory=StatusCodes)
     sampling: Sampling = Field(default_factory=Sampling)
+
+    @property
+    def reads_last_visits(self) -> bool:
+        return self.sheets.visits == "last" or (self.sheets.visits != "all" and not self.campaigns)

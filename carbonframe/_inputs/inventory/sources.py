@@ -61,8 +61,6 @@ def stage_parts(staged: Staged, parts: Sequence[Part], table: Table, reserved: f
         options = replace(
             settings.sheets.options, reserved=reserved, constants=part.constants, last_row=part.last_row
         )
-        if not settings.campaigns:
-            options = replace(options, undated_visits=settings.sheets.undated_visits)
         if table.name == "trees":
             options = replace(
                 options, extra_columns=(*options.extra_columns, *settings.sheets.extra_tree_columns)

@@ -11,11 +11,6 @@ from carbonframe._inputs.sheets.held import Held, places_of
 from carbonframe._inputs.sheets.options import Options
 from carbonframe._inputs.sheets.sheet import Sheet
 
-_UNDATED = (
-    "since the visits have no dates. So the stock is that of the last visit. For the change, date each"
-    ' in project.toml under [campaigns], such as "1" = 2015-06-15.'
-)
-
 
 def cut_short(db: Db, sheet: Sheet, last_row: int | None, findings: Findings) -> Sheet:
     if last_row is None:
@@ -31,8 +26,9 @@ def cut_short(db: Db, sheet: Sheet, last_row: int | None, findings: Findings) ->
 
 
 def mend(db: Db, sheet: Sheet, options: Options, findings: Findings) -> Sheet:
-    named = (*options.no_value, *options.fill_down, *options.leave_out, *options.undated_visits)
-    if not any(places_of(header, sheet.headers) for header in named):
+    if not any(
+        places_of(h, sheet.headers) for h in (*options.no_value, *options.fill_down, *options.leave_out)
+    ):
         return sheet
     held = Held.of(db, sheet)
 
@@ -58,11 +54,12 @@ def mend(db: Db, sheet: Sheet, options: Options, findings: Findings) -> Sheet:
         message = "is empty, and took the value above it, as [sheets] fill_down says."
         update(i, f"c{i} = {above}", f"c{i} IS NULL AND {held.has_cells}", "note", "filled_down", message)
     blank = ", ".join(f"c{i} = NULL" for i in range(len(held.sheet.headers)))
-    left_out = [(*own, "as [sheets] leave_out says.") for own in options.leave_out.items()]
-    left_out += [(*own, _UNDATED) for own in options.undated_visits.items()]
-    for header, values, reason in left_out:
+    for header, values in options.leave_out.items():
         for i in places_of(header, held.sheet.headers):
-            message = f"rows with {listed([value or 'no value' for value in values])} were not read, {reason}"
+            message = (
+                f"rows with {listed([value or 'no value' for value in values])} were not read, as"
+                f" [sheets] leave_out says."
+            )
             is_left = _is_among(i, values) + f" OR (c{i} IS NULL AND {held.has_cells})" * ("" in values)
             update(i, blank, is_left, "warning", "rows_left_out", message)
     return held.sheet

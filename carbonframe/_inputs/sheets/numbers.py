@@ -29,6 +29,7 @@ def plain(text: str, *, is_neat: bool) -> str:
 def _bare(text: str, unit: str | None) -> str:
     """SQL for a cell without what surrounds its number: spaces, a text mark, the column's own unit."""
     units = "|".join([*spellings(unit), shown(unit), "°" if unit == "deg" else unit]) if unit else ""
+    units = f"_?({units})" if units else ""
     pattern = literal(rf"""(?i)^[\s\pZ\p{{Cf}}'+]+|^="|"$|[\s\pZ]*({units})?[\s\pZ\p{{Cf}}]*$""")
     return f"replace(regexp_replace(nfc_normalize({text}), {pattern}, '', 'g'), '−', '-')"
 

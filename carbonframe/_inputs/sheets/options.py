@@ -24,8 +24,6 @@ class Options:
     """By header, the codes that stand for an empty cell."""
     leave_out: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """By header, the values whose rows are not read."""
-    undated_visits: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    """The same, for earlier visits that await their dates."""
     fill_down: Sequence[str] = ()
     last_row: int | None = None
     constants: Mapping[str, str | float] = field(default_factory=dict)

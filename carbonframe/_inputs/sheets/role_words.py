@@ -13,7 +13,7 @@ LEVELS = {
     " plac macroplot 样地 样方 樣區 プロット 調査区 пробная пп",
     "subplot": "subplot subplots sub_plot subp subparcela sub_parcela subparc sous_placette sous_parcelle"
     " quadrat quadrats quad quadrant subquadrat cuadrante quadrante subunit sub_unit subunidade subunidad"
-    " subpetak sub_petak carre 小样方",
+    " module subpetak sub_petak carre 小样方",
     "tree": "tree trees tag arbre arbol arvore arv baum individual individuo individu ind indiv pie pohon"
     " plant planta albero boom placa plaqueta etiqueta 树号 編號 個体",
     "stem": "stem stems tige fuste tallo stamm batang trunk tronco",

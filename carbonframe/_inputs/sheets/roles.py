@@ -49,8 +49,8 @@ def _unglued(word: str) -> list[str]:
     """`treeheight` and `heightm` are two words each, and so is `mdate`."""
     if re.fullmatch(r"[a-z]{1,4}date", word) and word != "update":
         return [word[:-4], "date"]
-    if len(word) > 5 and word not in _KNOWN and (close := difflib.get_close_matches(word, _KNOWN, 1, 0.9)):
-        return close  # A slip of the keys, such as `radious`.
+    if len(word) > 5 and word not in _KNOWN and (meant := _meant_by(word)):
+        return [meant]
     for cut in range(2, len(word)) if word not in _KNOWN and word.isascii() else ():
         first, rest = word[:cut], word[cut:]
         if (
@@ -60,6 +60,13 @@ def _unglued(word: str) -> list[str]:
         ):
             return [first, rest]
     return [word]
+
+
+def _meant_by(word: str) -> str | None:
+    """A slip of the keys, such as `radious` or `heigth`. But `sampled` is no slip for `sample`."""
+    swaps = (word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(1, len(word) - 1))
+    close = [*(own for own in swaps if own in _KNOWN), *difflib.get_close_matches(word, _KNOWN, 1, 0.9)]
+    return next((own for own in close if word != f"{own}d"), None)
 
 
 @lru_cache(maxsize=4096)

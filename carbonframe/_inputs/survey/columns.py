@@ -20,6 +20,7 @@ OUTRIGHT = 3
 
 UNIDENTIFIED = "unidentified"
 BINOMIAL = re.compile(r"[A-Z][a-zë-]{2,}[ _]+(x |× ?)?[a-z][a-z.-]+.*")
+_GENUS, _EPITHET = re.compile(r"(?!.*aceae$)[A-Z][a-zë]{2,}"), re.compile(r"[a-z][a-z-]{4,}|spp?\.?")
 _ABBREVIATION = re.compile(r"(?i)(?!dead|a?live)[a-z][a-z.]{2,7}")
 _WORDS = re.compile(r"(?i)(?!dead|a?live|true|false)\D{4,}|[^\x00-\u024f]+")
 _NAMES_LOOKED_UP = 40
@@ -30,6 +31,7 @@ def _is_count(cells: Cells) -> bool:
     return (
         cells.is_whole
         and cells.within(0, 1e4)
+        and not (cells.says("freq frequency") and score(cells, "count") < 1)
         and (cells.share("1".__eq__) > 0.3 or cells.roles.get("count") != 0.6)
     )
 
@@ -85,7 +87,7 @@ def stated_unit(cells: Cells, name: str) -> str | None:
     metric, match = split_unit(name)[1], known_match(cells.header)
     if metric is None or (match and match.column.name == name and match.unit):
         return match.unit if metric and match else None
-    in_cells = [text.lstrip("0123456789.,' ") for text in list(cells.values)[:20]]
+    in_cells = [text.lstrip("0123456789.,'_ ") for text in list(cells.values)[:20]]
     written = spelled(cells.unit_row, metric) if cells.unit_row else None
     return (
         written or unit_among(tokens(cells.header), metric) or spelled(in_cells[0] or "?", metric)
@@ -212,6 +214,7 @@ def find_species(reading: Reading) -> None:
         ) * (0.2 + cells.filled)
 
     genus = next((c for c in candidates(reading, "genus") if not c.is_numeric), None)
+    genus = genus or _unheaded_genus(reading)
     named = [c for c in reading.free if c is not genus and (score(c, "species") or not c.is_numeric)]
     best = max(named, key=merit, default=None)
     if not (best and merit(best)):
@@ -236,6 +239,14 @@ def find_species(reading: Reading) -> None:
         reading.doubt(
             "No column names the species, so all trees count as unidentified. If they are of one, name it."
         )
+
+
+def _unheaded_genus(reading: Reading) -> Cells | None:
+    """Beside a column of epithets, the one whose words are genera."""
+    if not any(c.share(_EPITHET.fullmatch, _NAMES_LOOKED_UP) > 0.7 for c in candidates(reading, "species")):
+        return None
+    worded = (c for c in reading.free if not c.roles and c.share(_GENUS.fullmatch, _NAMES_LOOKED_UP) > 0.7)
+    return next((c for c in worded if c.share(reading.facts.is_known, _NAMES_LOOKED_UP) > 0.6), None)
 
 
 def _bare_codes(reading: Reading) -> Cells | None:

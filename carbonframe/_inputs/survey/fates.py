@@ -1,13 +1,17 @@
-"""What a status code means, going by what its trees did until the next visit."""
+"""What a status code means, going by what its trees did next, or by their other cells."""
 
 from __future__ import annotations
 
+from carbonframe._inputs.inventory.codes import status_of
+from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
 _FEWEST_TREES = 10
 # Of the trees of a code that could be seen again: live ones mostly grow, and dead ones only by a slip.
 _LIVE_GROWN, _DEAD_GROWN = 0.5, 0.05
+_OF_FOLIAGE = "crown canopy copa couronne houppier krone leaf leaves foliage live lcr cr htlc cbh"
+_MOST_REMARKS = 200
 
 
 def by_the_next_visit(reading: Reading, status: Cells) -> dict[str, str]:
@@ -37,3 +41,32 @@ def by_the_next_visit(reading: Reading, status: Cells) -> dict[str, str]:
         for code, _, grown, seen in found
         if not _DEAD_GROWN < grown < _LIVE_GROWN
     }
+
+
+def by_other_cells(reading: Reading, status: Cells) -> dict[str, str]:
+    """Dead trees lack the measures of a crown that those of the commonest code have. Or remarks say so."""
+    if (size := reading.diameter) is None:
+        return {}
+    crowns = [c for c in reading.free if c.is_numeric and c.says(_OF_FOLIAGE)]
+    deaths = [
+        is_among(cells, said)
+        for cells in reading.free
+        if (said := [text for text in list(cells.values)[:_MOST_REMARKS] if status_of(text) == "dead"])
+    ]
+    measured = ", ".join(f"avg(coalesce({cells.number} > 0, false)::INTEGER)" for cells in crowns)
+    found = reading.page.query(
+        f"""SELECT lower({status.sql}), [{measured}],
+                   avg(({" OR ".join(deaths) or "false"})::INTEGER), count(*)
+            FROM rows WHERE {size.cells[0].number} > 0 AND {status.sql} IS NOT NULL
+            GROUP BY 1 HAVING count(*) >= {_FEWEST_TREES} ORDER BY 4 DESC, 1"""
+    )
+    if not found:
+        return {}
+    (commonest, usual_crowns, usual_deaths, _), *others = found
+    dead = {
+        code: "dead"
+        for code, crowns, deaths, rows in others
+        if any(usual > 0.5 and own < 0.1 * usual for own, usual in zip(crowns, usual_crowns, strict=True))
+        or (deaths * rows >= 3 and deaths > max(0.02, 10 * usual_deaths))
+    }
+    return dead and dead | {commonest: "live"}

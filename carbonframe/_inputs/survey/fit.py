@@ -13,7 +13,8 @@ from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
 
 _MOST_OF_A_LONE_PLOT_M2_HA = 100
-_PARTS = "section sector quarter quadrant cuadrante quadrante cell block"
+_PARTS = "section sector quarter quadrant cuadrante quadrante cell block module"
+_LEAST_PARTED_M2 = 1000
 _ONE_PLOT = "All rows count as one plot"
 
 
@@ -129,7 +130,11 @@ def _lie_on_one_map(reading: Reading, area_m2: float) -> bool:
 def _join_bare_plots(reading: Reading, plot: Use) -> None:
     """Parts of one large plot give a usual forest only together."""
     cells, area_m2 = plot.cells[0], reading.facts.plot_area_m2 or 0
-    if len(plot.cells) > 1 or area_m2 < WHOLE_PLOT_M2 or cells.distinct < 2:
+    if (
+        len(plot.cells) > 1
+        or cells.distinct < 2
+        or area_m2 < (_LEAST_PARTED_M2 if cells.says(_PARTS) else WHOLE_PLOT_M2)
+    ):
         return
     if not (_seem_parts(reading, cells, area_m2) or _lie_on_one_map(reading, area_m2)):
         return

@@ -136,7 +136,7 @@ def join_sites(reading: Reading) -> None:
         if plot.cells[-1].says(CLUSTERS) and cells.distinct <= _MOST_IN_A_CLUSTER and cells.is_whole:
             reading.read("subplot", cells)
             reading.doubt(f'Each "{cells.header}" counts as a subplot. The plot\'s area covers them all.')
-        elif _EITHER_WAY & set(tokens(cells.header)) and lies_within(reading, cells):
+        elif _EITHER_WAY & set(tokens(cells.header)) and _is_a_part(reading, cells):
             if not reading.get("subplot"):
                 reading.read("subplot", cells)
         elif _is_a_slip(reading, cells):
@@ -150,6 +150,15 @@ def join_sites(reading: Reading) -> None:
     if len(plot.cells) > 1 and (is_unsure or not any(score(cells, "plot") for cells in plot.cells)):
         headers = " and ".join(f'"{cells.header}"' for cells in plot.cells)
         reading.doubt(f"Each combination of {headers} counts as a plot of its own.")
+
+
+def _is_a_part(reading: Reading, cells: Cells) -> bool:
+    """The transects of a plot are parts of it. Those of a site are plots."""
+    plot = reading.cells("plot")
+    is_site = (
+        plot is not None and plot.roles.keys() == {"site"} and not _EITHER_WAY & set(tokens(plot.header))
+    )
+    return not is_site and lies_within(reading, cells)
 
 
 def _pass_over_canopy_layers(reading: Reading) -> None:
@@ -246,6 +255,8 @@ def drop_false_counts(reading: Reading) -> None:
             f'Each tagged tree counts once, whatever its "{count.header}". If each of its stems has the'
             f" row's diameter, add count = {mapping_value(count.header)} under [columns.trees]."
         )
+    elif score(count, "count") < 1 and count.numbers[-1] > 1 and not count.says("stem stems"):
+        reading.doubt(f'"{count.header}" was taken for the number of trees that each row stands for.')
 
 
 def _is_the_plots_total(reading: Reading, count: Cells) -> bool:

@@ -12,14 +12,13 @@ from carbonframe._inputs.sheets.several import SEVERAL
 from carbonframe._inputs.sheets.units import factor, split_unit
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
-from carbonframe._inputs.survey.status import is_dead
+from carbonframe._inputs.survey.status import is_live
 
 _NINES = re.compile(r"9{3,5}([.,][09]+)?")
 
 # More of a column than this cannot be slips and codes: it is in another unit, or not that measure.
 _FEW = 0.1
 _ODD = 0.01
-_MOST_GAPS = 1 / 3
 _MOST_TEXTS = 200
 # No forest's trees have so small a share of a middling height.
 _SQUAT = 0.2
@@ -56,32 +55,6 @@ def find_no_values(reading: Reading) -> None:
                     )
 
 
-def set_zeros_aside(reading: Reading) -> None:
-    """A blank may be a diameter that was forgotten. Many zeros are plants that have none, or are dead."""
-    size = reading.diameter
-    if size is None or len(size.cells) > 1 or not len(numbers := size.cells[0].numbers):
-        return
-    if size.cells[0].filled > 1 - _FEW and _FEW < (numbers == 0).mean() < 0.5 and not reading.get("status"):
-        reading.sheets["set_aside"] = True
-
-
-def set_gaps_aside(reading: Reading) -> None:
-    """A planting's list has a row for each spot. Where the tree has failed, nothing was measured."""
-    size, height, tree = reading.diameter, reading.cells("height_m"), reading.cells("tree")
-    if size is None or size.year or not (height and tree) or reading.get("status"):
-        return
-    has_none = " AND ".join(f"{cells.sql} IS NULL" for cells in size.cells)
-    gaps, tall = reading.page.one(
-        f"count(*), count({height.sql})", f"WHERE {has_none} AND {tree.sql} IS NOT NULL"
-    )
-    if _FEW < gaps / reading.page.rows < _MOST_GAPS and tall < gaps / 5:
-        reading.sheets["set_aside"] = True
-        reading.doubt(
-            f"{gaps - tall:,} rows have neither a diameter nor a height, and count as spots with no live"
-            " tree. If their trees were only not measured, the stock is too low."
-        )
-
-
 def find_impossible(reading: Reading) -> None:
     """Once the units are known: the odd size that no tree has counts as not measured."""
     limits = {column.name: column.maximum for column in TREES.columns}
@@ -113,7 +86,7 @@ def find_lost_points(reading: Reading) -> None:
     found = reading.page.query(
         f"""SELECT {cells.sql} FROM rows WHERE {dbh} > 2 * ({thickest}) GROUP BY {cells.sql}
             HAVING bool_and(coalesce(CASE WHEN {measured} THEN {shape} END < {_SQUAT / 2}, false)
-                            AND NOT {is_dead(reading)}) ORDER BY min({dbh})"""
+                            AND {is_live(reading)}) ORDER BY min({dbh})"""
     )
     known = reading.sheets.get("no_value", {}).get(cells.header, ())
     if 0 < len(slips := [text for (text,) in found if text not in known]) <= _ODD * reading.page.rows:

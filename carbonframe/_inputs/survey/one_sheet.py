@@ -25,6 +25,7 @@ from carbonframe._inputs.survey import (
     status,
     tallies,
     units,
+    unmeasured,
     visits,
 )
 from carbonframe._inputs.survey.exports import FIA, ask_about_microplots, recognise_export
@@ -67,14 +68,15 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     no_trees.ask_about_heightless(reading)
     levels.leave_out_unplaced(reading)
     no_values.find_no_values(reading)
-    no_values.set_zeros_aside(reading)
-    no_values.set_gaps_aside(reading)
+    unmeasured.leave_out_visits(reading)
+    unmeasured.set_small_aside(reading)
     areas.find_areas(reading)
     units.find_units(reading)
     no_values.find_impossible(reading)
     no_values.find_lost_points(reading)
     areas.settle_subplots(reading)
     fit.fit_to_areas(reading)
+    units.ask_about_mixed_units(reading)
     nests.find_nests(reading)
     fit.name_the_one_plot(reading)
     tallies.ask_about_tally(reading)

@@ -27,7 +27,7 @@ from carbonframe._inputs.sheets.units import squash
 _SAMPLED_ROWS = 50_000
 _VALUES = 1500
 
-_NUMBER = r"^'?(-?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?) ?(?:mm|cm|m|in|ft|m2|m²|ha)?$"
+_NUMBER = r"^'?(-?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?) ?(?:_?(?:mm|cm|m|in|ft|m2|m²|ha))?$"
 NUMBER = re.compile(_NUMBER)
 
 
@@ -63,7 +63,8 @@ class Cells:
 
     @property
     def roles(self) -> dict[str, float]:
-        return roles(self.header)
+        is_place = tokens(self.header) == ("area",) and self.share(lambda text: text[0].isalpha(), 50) > 0.9
+        return {"site": 1} if is_place else roles(self.header)
 
     def says(self, words: str) -> bool:
         """Whether the header has one of these words."""

@@ -155,8 +155,13 @@ def _as_visits(reading: Reading, several: list[Cells]) -> None:
         lines = " and ".join(
             f'{use.key}_{2015 + 5 * n} = "{cells.header}"' for n, cells in enumerate(several[:2])
         )
-        message = (
-            f"grows from column to column. If these are visits, give each its year under"
-            f" [columns.trees]: {lines}."
+        use.cells, reading.sheets["set_aside"] = several[-1:], True
+        numbers = {number_in(cells.header) for cells in several[:-1]} - {""}
+        earlier = [*several[:-1], *(c for c in dated if number_in(c.header) in numbers)]
+        reading.passed_over += earlier
+        reading.left_to_the_reader += earlier
+        reading.doubt(
+            f'The diameters grow from column to column, so only "{several[-1].header}" was read, as the last'
+            f" visit. For the change, give each its year under [columns.trees] instead: {lines}. Then delete"
+            " them from extra_tree_columns."
         )
-        reading.questions.append(Finding("error", "ambiguous_column", message, field=several[0].header))

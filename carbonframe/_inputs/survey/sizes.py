@@ -52,7 +52,9 @@ _ORDER = frozenset(
 )
 # The height of a measurement near the ground, as in DAP30 and D0.3. In D1.30 it is breast height.
 _LOW = re.compile(r"(?<!\d)(?<!\d[.,_ ])(0[.,_]?30?|30)(?!\d)")
-_EARLIER = ("last", "initial", "previous", "prev", "prior")
+_ONLY_A_YEAR = re.compile(r"(?i)(x|y|yr|spring|summer|fall|autumn|winter)?[\W_]*(19|20)?\d\d")
+_CLASSES = "class classe clase klasse category"
+_LESSER = ("last", "initial", "previous", "prev", "prior", *_CLASSES.split())
 
 
 def find_sizes(reading: Reading) -> None:
@@ -69,7 +71,9 @@ def find_sizes(reading: Reading) -> None:
     if not reading.diameter:
         _find_among_values(reading)
     if not reading.diameter and not reading.left_to_the_reader:
-        _take_a_dated_one(reading)
+        _take_the_only_one(reading)
+    if not reading.diameter and not reading.left_to_the_reader:
+        _find_under_years(reading)
     if not reading.diameter and not reading.left_to_the_reader and not candidates(reading, "dsh_cm"):
         _ask_for_diameters(reading)
     if any(use.year for use in reading.uses if use.name in ("dbh_cm", "girth_cm")):
@@ -94,19 +98,48 @@ def _find_among_values(reading: Reading) -> None:
                 return
 
 
-def _take_a_dated_one(reading: Reading) -> None:
-    """Beside another diameter, `DBH_last` is an earlier one. Alone, it is the only one."""
+def _take_the_only_one(reading: Reading) -> None:
+    """Beside another diameter, `DBH_last` is an earlier one, and `DBH class` a rounded one."""
     for name in ("dbh_cm", "girth_cm"):
         found = [
             cells
             for cells in reading.free
-            if name in roles(" ".join(word for word in own_words(cells.header) if word not in _EARLIER))
+            if name in roles(" ".join(word for word in own_words(cells.header) if word not in _LESSER))
             and holds_sizes(cells)
+            and not _numbers_classes(cells)
         ]
         if len(found) == 1:
             reading.read(name, found[0], unit=stated_unit(found[0], name))
-            reading.doubt(f'"{found[0].header}" was read, since no other column has the sizes.')
+            reading.doubt(
+                f'"{found[0].header}" was read, since no other column has the sizes.'
+                + " Each value counts as the middle of its class." * found[0].says(_CLASSES)
+            )
             return
+
+
+def _numbers_classes(cells: Cells) -> bool:
+    return cells.says(_CLASSES) and _counts_rows(cells)
+
+
+def _find_under_years(reading: Reading) -> None:
+    """Headers that only date their columns, as "2015" and "Fall'15" do. The values are close, and grow."""
+    dated = [c for c in reading.free if not c.roles and holds_sizes(c) and _ONLY_A_YEAR.fullmatch(c.header)]
+    years = {year: own[0] for year, own in sorted(_by_year(dated).items()) if len(own) == 1}
+    if len(years) < 2 or not all(2 <= cells.median <= 1000 for cells in years.values()):
+        return
+    first, *_, last = (cells.number for cells in years.values())
+    rows, grown, alike = reading.page.one(
+        f"count(*), avg(({last} > {first})::INTEGER), corr({first}, {last})",
+        f"WHERE {first} > 0 AND {last} > 0",
+    )
+    if rows >= 20 and grown > 0.6 and (alike or 0) > 0.9:
+        for year, cells in years.items():
+            reading.read("dbh_cm", cells, year=year)
+        headers = listed([f'"{cells.header}"' for cells in years.values()])
+        reading.doubt(
+            f"No header says diameter. {headers} were taken for each year's, since they grow. They may be"
+            " girths or heights."
+        )
 
 
 def _ask_for_diameters(reading: Reading) -> None:

@@ -11,7 +11,7 @@ from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.units import squash, words
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, known_match, score
-from carbonframe._inputs.survey.fates import by_the_next_visit
+from carbonframe._inputs.survey.fates import by_other_cells, by_the_next_visit
 from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
@@ -90,13 +90,15 @@ def find_status(reading: Reading) -> None:
                 reading.status.setdefault(meaning, []).append(code)
 
 
-def is_dead(reading: Reading) -> str:
-    """SQL for whether a row's status, as it has been read, is that of a dead tree."""
+def is_live(reading: Reading) -> str:
+    """SQL for whether a row's status, as it has been read, leaves it among the live trees."""
     if (cells := reading.cells("status")) is None:
-        return str(reading.constants.get("status") == "dead")
+        return str(reading.constants.get("status") != "dead")
     said = {code.lower(): meaning for meaning, codes in reading.status.items() for code in codes}
-    dead = [text for text in cells.values if (said.get(text.lower()) or _meaning(text)) == "dead"]
-    return is_among(cells, dead) if dead else "false"
+    gone = [
+        text for text in cells.values if (said.get(text.lower()) or _meaning(text)) in ("dead", "missing")
+    ]
+    return f"(NOT {is_among(cells, gone)})" if gone else "true"
 
 
 def _as_remark(reading: Reading, remarks: Cells, text: str) -> str:
@@ -161,7 +163,8 @@ def _is_a_status(reading: Reading, cells: Cells) -> bool:
         _is_of_life(cells) and cells.distinct <= 2
     ):
         return True
-    is_coded = not said & _OF_HEALTH and (
+    is_binary = {text.removesuffix(".0") for text in cells.values} == {"0", "1"}
+    is_coded = (is_binary or not said & _OF_HEALTH) and (
         cells.share(lambda text: len(text) <= 2) == 1
         or (cells.share(str.isdigit) == 1 and cells.distinct <= _MOST_KINDS)
     )
@@ -192,9 +195,16 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
     is_by_initial = all(re.fullmatch("[ald][a-z]{0,2}", code) for code in plain) and any(
         re.fullmatch("[al][a-z]", row[0].lower()) for row in rows[:1]
     )
+    # Of 0 and 1, the far commoner is of the live trees. But 1 is so often live that it needs less.
+    is_either_or = plain == {"0", "1"} and not is_blank_live
+    is_either_or = is_either_or and rows[0][1] >= (2 if rows[0][0].startswith("1") else 3) * rows[1][1]
     are_dead_graded = any(found[text] == "dead" and graded > 0.8 * n for text, n, _, graded in rows)
     guessed: dict[str, str] = {}
     fates = {} if all(found.values()) else by_the_next_visit(reading, cells)
+    if plain == {"0", "1"} and set(fates.values()) == {"live"}:
+        fates = {}  # Dead trees seem to grow where the tape was read roughly.
+    if not (fates or all(found.values()) or is_blank_live):
+        fates = by_other_cells(reading, cells)
     for place, (text, count, sized_rows, decayed_rows) in enumerate(rows):
         code = text.lower().removesuffix(".0")
         if found[text]:
@@ -217,8 +227,8 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
             guessed[text] = _BY_INITIAL.get(code) or _BY_INITIAL[code[0]]
         elif code == "m" and plain & {"v", "vivo", "viva"}:
             found[text] = "dead"
-        elif plain == {"0", "1"} and rows[0][0].startswith("1") and rows[0][1] >= 2 * rows[1][1]:
-            guessed[text] = "live" if code == "1" else "dead"
+        elif is_either_or:
+            guessed[text] = "dead" if place else "live"
         elif (len(code) > 3 and not code.isdigit() and not {"dead", "unknown"} & set(words(code))) or (
             not place
             and not is_blank_live

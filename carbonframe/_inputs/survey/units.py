@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.plausible import MEDIANS, STATED, UNSTATED, proportion
 from carbonframe._inputs.sheets.units import factor, shown
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
@@ -66,6 +67,29 @@ def find_units(reading: Reading) -> None:
             f'"{diameter.cells[0].header}" was read in centimetres, but its values are small.'
             f" If they are inches, write {key} under [columns.trees]."
         )
+
+
+def ask_about_mixed_units(reading: Reading) -> None:
+    """One site's crew may have written girths, or millimetres."""
+    size, plot = reading.diameter, reading.get("plot")
+    levels = [reading.cells("stand"), *(plot.cells[:-1] if plot else ())]
+    if size is None:
+        return
+    for cells in (cells for cells in levels if cells and 2 < cells.distinct < 200):
+        found = reading.page.query(
+            f"""SELECT name, least / median(least) OVER (), basal / median(basal) OVER ()
+                FROM (SELECT {cells.sql} AS name, quantile_cont(size, 0.02) AS least,
+                             sum(size ^ 2) / count(DISTINCT hash({", ".join(reading.visit)})) AS basal
+                      FROM (SELECT *, {size.cells[0].number} AS size FROM rows) WHERE size > 0
+                      GROUP BY 1 HAVING count(*) >= 30) ORDER BY 1"""
+        )
+        if odd := [f'"{name}"' for name, least, basal in found if least > 2.3 and basal > 5]:
+            reading.doubt(
+                f'At {listed(odd)} under "{cells.header}", even the thinnest stems are over twice as thick as'
+                " elsewhere, and the plots over five times as full. If those are girths or another unit,"
+                " convert them."
+            )
+            return
 
 
 def _are_few_and_short(reading: Reading, diameter: Use, height: Use) -> bool:

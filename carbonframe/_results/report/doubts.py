@@ -16,6 +16,7 @@ _ALERTS = {
     **dict.fromkeys(IMPLAUSIBLE, "Hard to believe"),
     _UNCONFIRMED: "Not confirmed",
     "no_stand_areas": "No stand areas",
+    "last_visits_only": "Last visits only",
 }
 _MOST_ALERTS_OF_A_KIND = 2
 

@@ -38,7 +38,7 @@ _ABOUT = {
     "longest_visit_days": "Rows of one plot whose dates are further apart are two visits.",
     "no_value": "These count as empty cells.",
     "leave_out": "Rows with these values are not read.",
-    "undated_visits": "These earlier visits are not read until [campaigns] dates the visits.",
+    "visits": 'Which visits to a plot are read: "all", the "last", or the "last until dated" in [campaigns].',
     "fill_down": "An empty cell in these columns takes the value above it.",
     "set_aside": (
         "Live trees with no diameter are left out and listed. Nothing is credited while there are any."

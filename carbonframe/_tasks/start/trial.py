@@ -20,9 +20,13 @@ from carbonframe._tasks.start.survey import Survey, survey
 
 # More live trees without a diameter than this share are no few slips, and the user must look at them.
 _MOST_SET_ASIDE = 0.1
-# Where the last visit has a smaller share of the plots, it does not stand for the forest.
-_FEWEST_AT_THE_LAST = 0.8
 _NUMBERED = re.compile(r"(\D*)(\d{1,3})")
+# Plots of one stand recur. The last campaign has under half, and half were seen within ten years of it.
+_IS_RAGGED = """
+    SELECT coalesce(count(DISTINCT stand) = 1 AND avg((day = last_day)::INTEGER) < 0.5
+                    AND max(day) - median(day) < 3653 AND max(visits) > 1, false)
+    FROM (SELECT min(stand) AS stand, count(*) AS visits, max(day) AS day, max(max(day)) OVER () AS last_day
+          FROM input_plots JOIN campaigns USING (campaign) GROUP BY plot_id)"""
 _AREAS = "SELECT stand, area_ha FROM input_stands ORDER BY stand"
 
 
@@ -34,6 +38,7 @@ class Trial:
     numbered_species: dict[str, str]
     """The numbers that stand for species, by the names that they go by until they have one."""
     set_aside: int
+    is_ragged: bool
     stands: list[tuple[str, float]]
     """With their hectares, where there is a boundary file."""
 
@@ -45,30 +50,28 @@ class Trial:
 def try_settings(folder: Path, settings: dict[str, Any], tables: list[Table]) -> Trial:
     """Adds to the settings what a first report needs, where a few rows or missing dates would hold it up."""
     trial = _try_setting_aside(folder, settings, tables)
-    if "undated_campaign" in trial.errors and _keep_the_last_visit(settings, trial):
-        return _try_setting_aside(folder, settings, tables)
+    if visits := _visits_to_read(trial):
+        own = settings | {"sheets": settings["sheets"] | {"visits": visits}}
+        if (other := _try_setting_aside(folder, own, tables)).errors <= trial.errors - {"undated_campaign"}:
+            settings["sheets"] = own["sheets"]
+            return other
     return trial
 
 
-def _keep_the_last_visit(settings: dict[str, Any], trial: Trial) -> bool:
-    """Visits that are only numbered give no change. The last one still gives today's stock."""
-    header, campaigns = settings["columns"]["trees"].get("campaign"), trial.survey.campaigns
-    numbered = [_NUMBERED.fullmatch(own["campaign"]) for own in campaigns]
-    names = sorted(filter(None, numbered), key=lambda name: int(name[2]))
-    is_one_series = len(names) == len(campaigns) and len({name[1].lower() for name in names}) == 1
-    if not (is_one_series and isinstance(header, str)) or any(own["first_day"] for own in campaigns):
-        return False
-    *earlier, last = (name[0] for name in names)
-    plots = {own["campaign"]: own["plots"] for own in campaigns}
-    if plots[last] < _FEWEST_AT_THE_LAST * max(plots.values()):
-        return False
-    settings["sheets"]["undated_visits"] = {header: earlier}
-    return True
+def _visits_to_read(trial: Trial) -> str | None:
+    """Visits that are only numbered give no change, and a last round of a few plots gives no stock."""
+    campaigns = trial.survey.campaigns
+    if "undated_campaign" in trial.errors:
+        names = [_NUMBERED.fullmatch(own["campaign"]) for own in campaigns]
+        is_series = all(names) and len({name[1].lower() for name in names if name}) == 1
+        return "last until dated" if is_series else None
+    return "last" if trial.is_ragged else None
 
 
 def _try_setting_aside(folder: Path, settings: dict[str, Any], tables: list[Table]) -> Trial:
     trial = _load(folder, settings | {"sheets": settings["sheets"] | {"set_aside": True}}, tables)
-    if trial.set_aside > max(1, _MOST_SET_ASIDE * sum(trial.survey.species.values())):
+    is_many = trial.set_aside > max(1, _MOST_SET_ASIDE * sum(trial.survey.species.values()))
+    if is_many and not settings["sheets"].get("set_aside"):
         return _load(folder, settings, tables)
     if trial.set_aside:
         settings["sheets"]["set_aside"] = True
@@ -105,5 +108,6 @@ def _load(folder: Path, settings: Mapping[str, Any], tables: list[Table]) -> Tri
             (round(site.lat, 4), round(site.lon, 4)) if site else None,
             dict(numbered),
             scalar(db, "SELECT count(*) FROM input_set_aside"),
+            scalar(db, _IS_RAGGED),
             db.execute(_AREAS).fetchall() if is_mapped else [],
         )

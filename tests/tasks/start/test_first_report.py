@@ -15,17 +15,65 @@ def census(number, plots):
 def test_of_undated_visits_the_last_is_reported_and_dates_bring_the_others_back(init, names):
     rows = [row for name in reversed(names) for row in census(name, "ab")]
     project = init([["plot", "census", "tag", "species", "dbh_cm"], *rows], *AREA)
-    assert (project.exit_code, "the visits have no dates" in project.said) == (0, True)
+    assert (project.exit_code, "The visits have no dates" in project.said) == (0, True)
     assert sorted(project.load().dbh_cm) == sorted([22, 23, 24, 25, 26] * 2)
     project.add("campaigns", f'"{names[0]}" = 2015-06-15\n"{names[1]}" = 2020-06-15')
     assert len(project.load()) == 20
 
 
-@pytest.mark.parametrize(("names", "plots"), [(("1", "2"), "a"), (("pre1", "post2"), "abc")])
-def test_a_last_visit_to_few_plots_or_an_unknown_order_is_asked_about(init, names, plots):
-    rows = census(names[0], "abc") + census(names[1], plots)
+def test_visits_in_an_unknown_order_are_asked_about(init):
+    rows = census("pre1", "abc") + census("post2", "abc")
     project = init([["plot", "census", "tag", "species", "dbh_cm"], *rows], *AREA)
     assert (project.exit_code, "has no date" in project.said) == (1, True)
+
+
+def remeasured(init, year, plots):
+    rows = census("2011", "abc") + census(year, plots)
+    return init([["plot", "year", "tag", "species", "dbh_cm"], *rows], *AREA)
+
+
+def test_where_few_plots_were_remeasured_each_counts_at_its_last_visit(init):
+    project = remeasured(init, "2015", "a")
+    trees = project.load()
+    assert trees.groupby(["campaign", "plot"]).dbh_cm.min().to_dict() == {
+        ("last", "a"): 25,
+        ("last", "b"): 21,
+        ("last", "c"): 21,
+    }
+    assert "without 5 earlier rows" in project.found("last_visits_only")[0].message
+
+
+@pytest.mark.parametrize(("year", "plots"), [("2015", "ab"), ("2025", "a")])
+def test_visits_stay_apart_where_most_plots_recur_or_the_rest_are_long_past(init, year, plots):
+    assert set(remeasured(init, year, plots).load().campaign) == {"2011", year}
+
+
+def test_last_visits_alone_earn_no_credits(init, cli):
+    project = remeasured(init, "2015", "a")
+    project.add("crediting", 'methodology = "vm0047"')
+    result = cli("run", project.folder)
+    assert (result.exit_code, "error [last_visits_only]" in result.stderr) == (1, True)
+
+
+def test_a_visit_that_took_heights_alone_is_left_out(init):
+    sizes = {2015: 10, 2016: "", 2017: 12}
+    rows = [[1, year, tag, OAK, dbh, 9] for year, dbh in sizes.items() for tag in range(25)]
+    project = init([["plot", "year", "tag", "species", "dbh_cm", "height_m"], *rows], *AREA)
+    assert project.load().groupby("campaign").dbh_cm.sum().to_dict() == {"2015": 250, "2017": 300}
+
+
+def test_of_undated_columns_that_grow_the_last_is_read_without_the_date_of_the_first(init):
+    rows = [[1, OAK, 2004, 20 + n, 22 + n] for n in range(20)]
+    project = init([["plot", "species", "T1year", "T1_DBH", "T2_DBH"], *rows], *AREA)
+    assert (project.load().dbh_cm.min(), "date" in project.settings["columns"]["trees"]) == (22, False)
+    assert 'only "T2_DBH" was read' in project.doubts
+
+
+@pytest.mark.parametrize(("others", "exit_code"), [(30, 0), (3, 1)])
+def test_a_misspelt_name_is_asked_about_only_if_its_trees_are_many(init, others, exit_code):
+    rows = [[1, "Fagus sylvatica", 20]] * others + [[1, "Chamaeciparis lawsoniana", 20]] * 2
+    project = init([["plot", "species", "dbh_cm"], *rows], *AREA, "--site", "43,-2.4")
+    assert (project.exit_code, "Chamaecyparis lawsoniana" in project.said) == (exit_code, True)
 
 
 def test_one_failed_formula_in_hundreds_of_rows_is_set_aside(init, tmp_path):
@@ -47,7 +95,7 @@ def test_failed_spots_of_a_planting_are_set_aside_and_unmeasured_trees_are_asked
 ):
     rows = [[1, n, OAK, *((15 + n % 7, 14) if n % 5 else ("", height))] for n in range(50)]
     project = init([["plot", "tree", "species", "dbh_cm", "height_m"], *rows], *AREA)
-    assert (project.exit_code, "10 rows have neither" in project.doubts) == (exit_code, not exit_code)
+    assert (project.exit_code, "10 rows with no diameter" in project.doubts) == (exit_code, not exit_code)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,57 @@
+"""Many trees with no diameter: visits that took none, and plants that have none."""
+
+from __future__ import annotations
+
+from carbonframe._base.core.text import listed
+from carbonframe._inputs.survey.flags import is_among
+from carbonframe._inputs.survey.reading import Reading, Use
+from carbonframe._inputs.survey.status import is_live
+
+_FEW = 0.1
+_MOST_SET_ASIDE = 0.75
+
+
+def _has_size(size: Use) -> str:
+    """SQL. A cell may hold several numbers."""
+    tests = (f"coalesce({c.number} > 0, regexp_matches({c.sql}, '[1-9]'), false)" for c in size.cells)
+    return f"({' OR '.join(tests)})"
+
+
+def leave_out_visits(reading: Reading) -> None:
+    """After the diameters have begun, a visit may take heights or survival alone."""
+    size, visit = reading.diameter, reading.cells("campaign")
+    if size is None or visit is None or not visit.is_numeric:
+        return
+    shares = reading.page.query(
+        f"""SELECT {visit.sql}, avg({_has_size(size)}::INTEGER) FROM rows
+            WHERE {visit.sql} IS NOT NULL AND {is_live(reading)}
+            GROUP BY 1 HAVING count(*) >= 20 ORDER BY min({visit.number})"""
+    )
+    first = next((place for place, (_, share) in enumerate(shares) if share > 0.5), len(shares))
+    if bare := [name for name, share in shares[first:] if share < 0.02]:
+        reading.by_header("leave_out", visit, bare)
+        reading.doubt(f'No diameters were taken at {listed(bare)} under "{visit.header}". It is left out.')
+        reading.page.keep(f"NOT {is_among(visit, bare)}")
+
+
+def set_small_aside(reading: Reading) -> None:
+    """A blank may be a diameter that was forgotten. Not so a 0, a short plant, or a spot with no measures."""
+    size, height, tree = reading.diameter, reading.cells("height_m"), reading.cells("tree")
+    if size is None or size.year or len(size.cells) > 1:
+        return
+    has_size, signs = _has_size(size), [f"{size.cells[0].number} = 0"]
+    if height:
+        usual, share = reading.page.one(
+            f"median(nullif({height.number}, 0)), count({height.sql}) / count(*)", f"WHERE {has_size}"
+        )
+        signs += [f"{height.number} < {usual} / 2"] if usual else []
+        signs += [f"{height.sql} IS NULL AND {tree.sql} IS NOT NULL"] if tree and (share or 0) > 0.9 else []
+    bare_rows = f"count(*) FILTER (NOT {has_size})"
+    small_rows = f"count(*) FILTER (NOT {has_size} AND ({' OR '.join(signs)}))"
+    rows, bare, small = reading.page.one(f"count(*), {bare_rows}, {small_rows}", f"WHERE {is_live(reading)}")
+    if bare - small <= _FEW * rows < bare < _MOST_SET_ASIDE * rows:
+        reading.sheets["set_aside"] = True
+        reading.doubt(
+            f"{small:,} rows with no diameter count as small plants, or as spots with no live tree. If their"
+            " trees were only not measured, the stock is too low."
+        )

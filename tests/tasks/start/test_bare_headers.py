@@ -1,0 +1,78 @@
+"""Headers that say little, or seem to say what they do not. All values are by hand."""
+
+import pytest
+
+AREA = ("--plot-area-m2", 1000)
+OAK = "Quercus robur"
+
+
+def columns(project):
+    return project.settings["columns"]["trees"]
+
+
+@pytest.mark.parametrize("headers", [("Fall'15", "Fall'10"), ("X2015", "X2010"), ("2015", "2010")])
+def test_columns_that_are_only_dated_and_grow_are_diameters(init, headers):
+    rows = [[1, n, OAK, 12.5 + n, 10.5 + n] for n in range(24)]
+    project = init([["plot", "tag", "species", *headers], *rows], *AREA)
+    assert project.load().groupby("campaign").dbh_cm.min().to_dict() == {"2010": 10.5, "2015": 12.5}
+    assert "girths or heights" in project.doubts
+
+
+@pytest.mark.parametrize(("label", "thickest"), [("{}_cm", 55), ("{}", 55)])
+def test_a_class_of_diameters_is_read_where_there_is_nothing_finer(init, label, thickest):
+    rows = [[1, OAK, label.format(5 + n % 6 * 10)] for n in range(24)]
+    project = init([["plot", "species", "diameter_category"], *rows], *AREA)
+    assert (project.load().dbh_cm.max(), "middle of its class" in project.doubts) == (thickest, True)
+
+
+def test_numbered_classes_are_no_diameters(init):
+    project = init([["plot", "species", "dbh class"], *([1, OAK, 1 + n % 6] for n in range(24))], *AREA)
+    assert (project.exit_code, "dbh_cm" in columns(project)) == (1, False)
+
+
+def test_the_blocks_of_a_named_area_are_plots_and_its_fires_are_no_tally(init):
+    rows = [
+        [area, block, OAK, 20 + n, n % 2 + 3] for area in ("Ox", "Elm") for block in (1, 2) for n in range(9)
+    ]
+    project = init([["area", "block", "species", "dbh_cm", "fire.freq"], *rows], *AREA)
+    assert project.load().groupby("plot").per_ha.sum().tolist() == [90] * 4
+
+
+def test_swapped_letters_do_not_hide_a_word_and_an_ending_does_not_make_one(init):
+    rows = [[n // 10, "yes" if n % 15 else "pending", OAK, 20, 15] for n in range(30)]
+    project = init([["plot", "sampled", "species", "dbh_cm", "tree_heigth"], *rows], *AREA)
+    assert (columns(project)["plot"], columns(project)["height"]) == ("plot", "tree_heigth")
+
+
+def test_genera_are_known_by_their_values_beside_epithets(init):
+    rows = [[1, "Fagaceae", *name.split(), 20] for name in (OAK, "Fagus sylvatica", "Castanea sativa")]
+    project = init([["plot", "fam", "gen", "sp", "dbh_cm"], *rows], *AREA)
+    assert project.load().species.tolist() == [OAK, "Fagus sylvatica", "Castanea sativa"]
+
+
+def test_the_modules_of_one_plot_are_one_plot(init):
+    rows = [[module, OAK, 20 + n] for module in range(1, 11) for n in range(8)]
+    assert init([["Module#", "species", "dbh_cm"], *rows], *AREA).load().per_ha.sum() == 800
+
+
+@pytest.mark.parametrize(("header", "live", "dead"), [("Health", 1, 0), ("State", 0, 1)])
+def test_of_0_and_1_the_far_commoner_is_live(init, header, live, dead):
+    rows = [[1, OAK, 20, live if n % 5 else dead] for n in range(30)]
+    project = init([["plot", "species", "dbh_cm", header], *rows], *AREA)
+    assert project.load().status.value_counts().to_dict() == {"live": 24, "dead": 6}
+    assert f'"{dead}" as dead' in project.doubts
+
+
+@pytest.mark.parametrize(("crown", "remark", "dead"), [("", "", ["6"]), (8, "snag", ["6"]), (8, "", None)])
+def test_a_number_is_of_the_dead_if_its_trees_lack_crowns_or_are_called_so(init, crown, remark, dead):
+    rows = [[1, OAK, 20, 1, 7, ""]] * 40 + [[1, OAK, 20, 6, crown, remark * (n < 4)] for n in range(12)]
+    project = init([["plot", "species", "dbh_cm", "status", "crown base", "notes"], *rows], *AREA)
+    assert (project.settings.get("status", {}).get("dead"), project.exit_code) == (dead, int(not dead))
+
+
+@pytest.mark.parametrize("scale", [1, 3.14])
+def test_a_site_whose_sizes_are_girths_is_named(init, scale):
+    sites = {"Ox": 1, "Elm": 1, "Ash": scale}
+    rows = [[site, 1, OAK, round((8 + n) * own, 1)] for site, own in sites.items() for n in range(30)]
+    project = init([["site", "plot", "species", "dbh_cm"], *rows], *AREA)
+    assert ('At "Ash" under "site"' in project.doubts) == (scale > 1)
