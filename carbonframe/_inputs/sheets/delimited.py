@@ -58,11 +58,12 @@ class TextFile:
         if marked not in (None, UTF8) or re.search(r'\ufffd.| "|\r[^\n]|\x1a|\0|^"?sep=', text):
             return self.tidy()
         sheet, delimiter, skip = self._header(text)
-        if '"' in "".join(text.split("\n")[: skip - 1]) or not all(map(str.strip, text.split("\n")[:skip])):
+        top = text.split("\n")[:skip]
+        if delimiter == " " or '"' in "".join(top[:-1]) or not all(map(str.strip, top)):
             return self.tidy()
         sheet.query = csv_query(self.path, len(sheet.headers), delimiter, skip)
         scanned = scan(self.path, delimiter)
-        above = "".join(text.split("\n")[:skip]).count(delimiter)
+        above = "".join(top).count(delimiter)
         # DuckDB lets a row run past the header if the last cells are empty, though it may have slipped.
         if scanned.delimiters not in (None, above + (scanned.lines - skip) * (len(sheet.headers) - 1)):
             return self.tidy()
@@ -105,11 +106,19 @@ class TextFile:
             return known if width > 1 else 0, width
 
         delimiter = max(tables, key=merit)
+        if not stated and merit(delimiter)[0] < 1 and self._is_spaced(spaced := _first_rows(text, " ")):
+            delimiter, tables[" "] = " ", spaced
         sheet = Sheet(self.label, point_is_decimal=delimiter != ";")
         rows = tables[delimiter]
         if _ROW_NAMES.match(text) and {len(row) - 1 for row in rows[1:-1]} == {len(rows[0])}:
             rows[0].insert(0, "")
         return sheet, delimiter, take_header(sheet, tables[delimiter], self.recognise, self.findings)
+
+    def _is_spaced(self, rows: list[list[str]]) -> bool:
+        """Spaces part the columns only if the rows under a known header have as many words as each other."""
+        place, known = header_row(rows, self.recognise)
+        widths = [len(row) for row in rows[place + 1 : -1] if row]
+        return known > 1 and bool(widths) and widths.count(max(widths, key=widths.count)) > 0.8 * len(widths)
 
     def _regular(self, rows: Iterable[list[str]], sheet: Sheet, delimiter: str) -> Iterator[list[str]]:
         """Each row at the header's width. A row of another width may have slipped, so it is reported."""
@@ -136,7 +145,8 @@ class TextFile:
         self._report("error", "unclosed_quote", swallowing, _UNCLOSED)
         self._report("error", "ragged_row", sorted(long + padded) if exact else long, more)
         self._report("warning", "ragged_row", [] if exact else padded[:1], more)
-        self._report("warning", "short_row", short, fewer)
+        # Between spaces, an empty cell leaves no trace, and those after it have slipped.
+        self._report("error" if delimiter == " " else "warning", "short_row", short, fewer)
 
     def _report(self, severity: Severity, code: str, rows: list[int], message: str) -> None:
         for row in rows[:ROWS_LISTED]:
@@ -148,6 +158,8 @@ class TextFile:
 
 
 def _records(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        lines = (line.strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 

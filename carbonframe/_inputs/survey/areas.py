@@ -84,6 +84,9 @@ def _whose(reading: Reading, cells: Cells) -> str | None:
     unit = unit_among(tokens(cells.header), "m2")
     if cells.roles.get("area", 0) < 0.5 or not cells.median:
         return None
+    facts = reading.facts
+    if not (unit or facts.plot_area_m2 or facts.nests) and facts.stand_area_ha and cells.numbers[-1] <= 60:
+        return "plot_area_m2"  # The stand has its area, and the plots have no other.
     area_m2 = cells.median * factor(unit or ("ha" if cells.median <= 1 else "m2"), "m2")
     if area_m2 > 1e4:
         return "stand_area_ha" if unit else None

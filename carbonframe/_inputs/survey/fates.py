@@ -11,6 +11,7 @@ _FEWEST_TREES = 10
 # Of the trees of a code that could be seen again: live ones mostly grow, and dead ones only by a slip.
 _LIVE_GROWN, _DEAD_GROWN = 0.5, 0.05
 _OF_FOLIAGE = "crown canopy copa couronne houppier krone leaf leaves foliage live lcr cr htlc cbh"
+_OF_DECAY = "dc dec dk decay decomp rot snag"
 _MOST_REMARKS = 200
 
 
@@ -44,7 +45,10 @@ def by_the_next_visit(reading: Reading, status: Cells) -> dict[str, str]:
 
 
 def by_other_cells(reading: Reading, status: Cells) -> dict[str, str]:
-    """Dead trees lack the measures of a crown that those of the commonest code have. Or remarks say so."""
+    """Dead trees lack the measures of a crown that those of the commonest code have. Or remarks say so.
+
+    Or they alone have a class of decay, under a header that is cut short.
+    """
     if (size := reading.diameter) is None:
         return {}
     crowns = [c for c in reading.free if c.is_numeric and c.says(_OF_FOLIAGE)]
@@ -54,6 +58,8 @@ def by_other_cells(reading: Reading, status: Cells) -> dict[str, str]:
         if (said := [text for text in list(cells.values)[:_MOST_REMARKS] if status_of(text) == "dead"])
     ]
     measured = ", ".join(f"avg(coalesce({cells.number} > 0, false)::INTEGER)" for cells in crowns)
+    if by_decay := _by_classes(reading, status):
+        return by_decay
     found = reading.page.query(
         f"""SELECT lower({status.sql}), [{measured}],
                    avg(({" OR ".join(deaths) or "false"})::INTEGER), count(*)
@@ -70,3 +76,16 @@ def by_other_cells(reading: Reading, status: Cells) -> dict[str, str]:
         or (deaths * rows >= 3 and deaths > max(0.02, 10 * usual_deaths))
     }
     return dead and dead | {commonest: "live"}
+
+
+def _by_classes(reading: Reading, status: Cells) -> dict[str, str]:
+    """Where there are two codes."""
+    graded = (c for c in reading.free if c.is_whole and c.within(1, 5) and c.says(_OF_DECAY))
+    for cells in graded if status.distinct == 2 else ():
+        (live, few), (dead, many) = reading.page.query(
+            f"""SELECT {status.sql}, count({cells.sql}) / count(*) FROM rows WHERE {status.sql} IS NOT NULL
+                GROUP BY 1 ORDER BY 2, 1"""
+        )[:2]
+        if few < 0.02 and many > 0.8:
+            return {live.lower(): "live", dead.lower(): "dead"}
+    return {}

@@ -15,6 +15,7 @@ _IDLE = frozenset(
 _INSIDE = frozenset(("in", "inside", "inplot", "within", "dentro"))
 _OUTSIDE = frozenset(("out", "outside", "outofplot", "fuera", "fora"))
 _VISITED = frozenset(("surveyed", "visited", "sampled", "measured", "accessible"))
+_MOST_OUTSIDE = 0.15
 _EXCLUDED = frozenset(("exclude", "excluded", "omit", "ignore", "duplicate", "remove"))
 
 
@@ -29,6 +30,9 @@ def is_flag(cells: Cells) -> bool:
 
 def leave_out_flagged(reading: Reading) -> None:
     for cells in [cells for cells in reading.free if cells.distinct <= 4]:
+        outside = [text for text in cells.values if text.lower() in _OUTSIDE]
+        if outside and all(text.lower() in _INSIDE | _OUTSIDE for text in cells.values):
+            _leave_out_edge(reading, cells, outside)
         yes, no = _answers(cells, YES), _answers(cells, NO)
         said = [word for word in tokens(cells.header) if word not in _IDLE]
         if len(said) != 1 or len(yes) + len(no) < cells.distinct:
@@ -44,6 +48,12 @@ def leave_out_flagged(reading: Reading) -> None:
                 f'The rows that "{cells.header}" marks are counted. If they should not be, list "{yes[0]}"'
                 " for that column under leave_out."
             )
+
+
+def _leave_out_edge(reading: Reading, cells: Cells, outside: list[str]) -> None:
+    """In and out may also be the sides of a fence. Then whole plots are out, or half of the trees."""
+    if cells.says("in") and cells.says("out") and cells.share(outside.__contains__) < _MOST_OUTSIDE:
+        _leave_out(reading, cells, outside, "trees stand outside their plot")
 
 
 def is_among(cells: Cells, texts: list[str]) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from carbonframe._base.core.findings import Findings
 from carbonframe._inputs.sheets.cells import emptied
 from carbonframe._inputs.sheets.headers import mapping_value
@@ -22,6 +24,8 @@ _EITHER_WAY = frozenset(
 )
 _FLAGS = "in inside out outside"
 _OF_LABELS = "id no nr num number numero code codigo"
+# A name such as EBHW1 says where its plot is. "3" and "Plot 3" may start again at the next site.
+_SPELT_OUT = re.compile(r"[A-Z]{3}(?<!PLO)(?<!LOT)")
 _MOST_LEVELS = 1500
 _MOST_IN_A_CLUSTER = 12
 _MOST_LAYERS = 8
@@ -133,7 +137,12 @@ def join_sites(reading: Reading) -> None:
         is_plain = max(score(cells, role) for role in ("site", "stand")) >= 0.5 and cells.filled > 0.95
         if not page.varies_within(cells, key) or not (is_plain or is_in_blocks(reading, cells)):
             continue
-        if plot.cells[-1].says(CLUSTERS) and cells.distinct <= _MOST_IN_A_CLUSTER and cells.is_whole:
+        is_one_block = page.runs(key) <= 1.2 * page.groups(key)
+        is_of_species = _follows_the_species(reading, cells)
+        if is_of_species and (is_one_block or plot.cells[-1].share(_SPELT_OUT.search) > 0.9):
+            reading.passed_over.append(cells)
+            reading.doubt(f'"{cells.header}" goes with the species, and was not taken to tell plots apart.')
+        elif plot.cells[-1].says(CLUSTERS) and cells.distinct <= _MOST_IN_A_CLUSTER and cells.is_whole:
             reading.read("subplot", cells)
             reading.doubt(f'Each "{cells.header}" counts as a subplot. The plot\'s area covers them all.')
         elif _EITHER_WAY & set(tokens(cells.header)) and _is_a_part(reading, cells):
@@ -146,10 +155,22 @@ def join_sites(reading: Reading) -> None:
             reading.passed_over.append(cells)
         else:
             plot.cells.insert(0, cells)
+            is_unsure |= is_of_species
+            is_unsure |= is_one_block and page.runs([*key, cells.sql]) > 1.5 * page.groups([*key, cells.sql])
             is_unsure |= not is_plain and cells.distinct > plot.cells[-1].distinct / 2 > 5
     if len(plot.cells) > 1 and (is_unsure or not any(score(cells, "plot") for cells in plot.cells)):
         headers = " and ".join(f'"{cells.header}"' for cells in plot.cells)
         reading.doubt(f"Each combination of {headers} counts as a plot of its own.")
+
+
+def _follows_the_species(reading: Reading, cells: Cells) -> bool:
+    """As "forest" does where it says hardwood or softwood of each tree."""
+    species = reading.cells("species")
+    return bool(
+        species
+        and species.distinct > 2 * cells.distinct
+        and not reading.page.varies_within(cells, [species.sql])
+    )
 
 
 def _is_a_part(reading: Reading, cells: Cells) -> bool:

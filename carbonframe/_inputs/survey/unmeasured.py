@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.survey.flags import is_among
+from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
 from carbonframe._inputs.survey.status import is_live
 
 _FEW = 0.1
+_MOST_KINDS = 12
 _MOST_SET_ASIDE = 0.75
 
 
@@ -46,12 +48,34 @@ def set_small_aside(reading: Reading) -> None:
         )
         signs += [f"{height.number} < {usual} / 2"] if usual else []
         signs += [f"{height.sql} IS NULL AND {tree.sql} IS NOT NULL"] if tree and (share or 0) > 0.9 else []
+    kinds = _unmeasured_kinds(reading, has_size)
+    signs += [is_among(*kinds)] if kinds else []
     bare_rows = f"count(*) FILTER (NOT {has_size})"
     small_rows = f"count(*) FILTER (NOT {has_size} AND ({' OR '.join(signs)}))"
     rows, bare, small = reading.page.one(f"count(*), {bare_rows}, {small_rows}", f"WHERE {is_live(reading)}")
     if bare - small <= _FEW * rows < bare < _MOST_SET_ASIDE * rows:
         reading.sheets["set_aside"] = True
+        named = f' None was taken of {listed(kinds[1])} under "{kinds[0].header}".' if kinds else ""
         reading.doubt(
-            f"{small:,} rows with no diameter count as small plants, or as spots with no live tree. If their"
-            " trees were only not measured, the stock is too low."
+            f"{small:,} rows with no diameter count as small plants, or as spots with no live tree.{named} If"
+            " their trees were only not measured, the stock is too low."
         )
+
+
+def _unmeasured_kinds(reading: Reading, has_size: str) -> tuple[Cells, list[str]] | None:
+    """Regeneration or a crop may be listed among the trees, and never measured. Its plots have trees too."""
+    page = reading.page
+    bare = page.one("count(*)", f"WHERE NOT {has_size} AND {is_live(reading)}")[0]
+    if bare <= _FEW * page.rows:
+        return None
+    classes = (c for c in page.columns if c.header and not reading.is_read(c) and not c.is_numeric)
+    for cells in filter(
+        None, [*(c for c in classes if 1 < c.distinct <= _MOST_KINDS), reading.cells("species")]
+    ):
+        found = page.query(
+            f"""SELECT {cells.sql}, count(*) FROM rows WHERE {cells.sql} IS NOT NULL AND {is_live(reading)}
+                GROUP BY 1 HAVING avg({has_size}::INTEGER) < 0.05 AND count(*) >= 10 ORDER BY 2 DESC, 1"""
+        )
+        if sum(rows for _, rows in found) > 0.8 * bare and page.varies_within(cells, reading.visit) > 0.5:
+            return cells, [text for text, _ in found]
+    return None

@@ -76,3 +76,29 @@ def test_a_site_whose_sizes_are_girths_is_named(init, scale):
     rows = [[site, 1, OAK, round((8 + n) * own, 1)] for site, own in sites.items() for n in range(30)]
     project = init([["site", "plot", "species", "dbh_cm"], *rows], *AREA)
     assert ('At "Ash" under "site"' in project.doubts) == (scale > 1)
+
+
+@pytest.mark.parametrize(("names", "plots"), [(("EBHW1", "WBSW1"), 2), (("1", "2"), 4)])
+def test_a_class_that_goes_with_the_species_splits_no_plot_in_silence(init, names, plots):
+    kinds = {"HW": "abc", "SW": "de"}
+    rows = [[plot, kind, code, 20] for kind, own in kinds.items() for plot in names for code in own * 3]
+    project = init([["plot", "forest", "species", "dbh_cm"], *rows], *AREA, "--site", "45,-68")
+    assert (project.load()["plot"].nunique(), '"forest"' in project.doubts) == (plots, True)
+
+
+def test_small_areas_are_hectares_of_plots_once_the_stand_has_its_own(init):
+    rows = [[plot, area, OAK, 30] for plot, area in (("a", 1.25), ("b", 2.5)) for _ in range(200)]
+    project = init([["plot", "area", "species", "dbh_cm"], *rows], "--stand-area-ha", 90)
+    assert project.load().groupby("plot").per_ha.sum().tolist() == pytest.approx([160, 80])
+
+
+def test_of_two_numbers_the_one_with_classes_of_decay_is_dead(init):
+    rows = [[1, OAK, 20, *((2, 1 + n % 4) if n % 3 else (1, ""))] for n in range(30)]
+    project = init([["plot", "species", "dbh_cm", "status", "DC"], *rows], *AREA)
+    assert project.load().status.value_counts().to_dict() == {"live": 10, "dead": 20}
+
+
+@pytest.mark.parametrize(("every", "trees"), [(10, 27), (2, 30)])
+def test_a_few_trees_marked_out_are_outside_the_plot(init, every, trees):
+    rows = [[1, OAK, 20, "In" if n % every else "Out"] for n in range(30)]
+    assert len(init([["plot", "species", "dbh_cm", "In_out"], *rows], *AREA).load()) == trees

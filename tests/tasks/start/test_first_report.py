@@ -106,3 +106,34 @@ def test_a_shrub_of_a_giants_diameter_has_lost_its_decimal_point(init, height, s
     rows.append([0, OAK, 155, height, status])
     project = init([["plot", "species", "dbh_cm", "height_m", "status"], *rows], *AREA)
     assert (project.load().dbh_cm.max(), "decimal point" in project.doubts) == (thickest, thickest == 19)
+
+
+@pytest.mark.parametrize(("layer", "exit_code"), [("regeneration", 0), ("canopy", 1)])
+def test_a_class_that_was_never_measured_is_set_aside(init, layer, exit_code):
+    rows = [[n % 2, OAK, *((20, "canopy") if n % 3 else ("", layer))] for n in range(60)]
+    project = init([["plot", "species", "dbh_cm", "layer"], *rows], *AREA)
+    assert (project.exit_code, 'regeneration under "layer"' in project.doubts) == (exit_code, not exit_code)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '#plot species dbh_cm\n1 "Quercus robur" 20.5\n2 "Quercus robur" 31\n',
+        ' plot   species   dbh_cm \r\n    1  "Quercus robur"     20,5 \r\n    2  "Quercus robur"  31\r\n',
+        '"plot" "species" "dbh_cm"\n"1" 1 "Quercus robur" 20.5\n"2" 2 "Quercus robur" 31\n',
+    ],
+)
+def test_spaces_may_part_the_columns(init, tmp_path, text):
+    (tmp_path / "crew.txt").write_text(text, newline="")
+    trees = init(tmp_path / "crew.txt", *AREA).load()
+    assert trees[["plot", "species", "dbh_cm"]].values.tolist() == [["1", OAK, 20.5], ["2", OAK, 31]]
+
+
+def test_an_empty_cell_between_spaces_is_an_error(init, tmp_path):
+    (tmp_path / "crew.txt").write_text("plot species dbh_cm height_m\n" + "1 oak 20 15\n" * 9 + "1 oak 15\n")
+    project = init(tmp_path / "crew.txt", *AREA)
+    assert (project.exit_code, "error [short_row]" in project.said, "row 11" in project.said) == (
+        1,
+        True,
+        True,
+    )
