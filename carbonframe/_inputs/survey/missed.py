@@ -13,6 +13,7 @@ from carbonframe._inputs.survey.reading import Reading, Use
 
 _REPEATS = 0.15
 _MOST_PARTS = 12
+_MOST_VISITS = 30
 
 
 def find_missed_levels(reading: Reading) -> None:
@@ -161,6 +162,8 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
     ):
         reading.read("stem", cells)
     elif not reading.time and (holds_years(cells) or are_the_same_trees(reading, key, cells.sql)):
+        if cells.distinct > _MOST_VISITS and not holds_years(cells):
+            return False
         reading.read("campaign", cells)
         reading.time = cells.sql
         reading.doubt(f"{because} visits.")

@@ -32,6 +32,8 @@ _OF_HEALTH = frozenset(("health", "vigor", "vigour", "state"))
 _OF_A_PART = "top tops leader limb limbs bark cambium partial partly"
 # Codes such as AS and DB, for alive and standing, and dead and broken. DF and DD have fallen.
 _BY_INITIAL = {"a": "live", "l": "live", "d": "dead", "df": "missing", "dd": "missing"}
+_FIRST_LETTERS = {"live": "li liv al vi viv", "dead": "de sn mo mor mu", "missing": "mis lo log stu"}
+_CUT_SHORT = {code: meaning for meaning, codes in _FIRST_LETTERS.items() for code in codes.split()}
 _DYING = re.compile(r"(?i)\b(about|close to|soon( to be)?|near|mostly|partly|partially|half)[ -]dead")
 _LACKING = re.compile(r"(?i)[,;] ?no (limbs|branches|bark|top|leaves|needles|twigs)\b")
 _MOST_CODES = 200
@@ -223,6 +225,8 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
             guessed[text] = "dead"  # Only the dead were marked, each with its class of decay.
         elif code.isdigit() and {"live", code} <= set(words(cells.header)):
             guessed[text] = "dead"  # As in "Status (live/1/2/3)".
+        elif code in _CUT_SHORT and len(plain & _CUT_SHORT.keys()) > 1:
+            guessed[text] = _CUT_SHORT[code]
         elif is_by_initial:
             guessed[text] = _BY_INITIAL.get(code) or _BY_INITIAL[code[0]]
         elif code == "m" and plain & {"v", "vivo", "viva"}:

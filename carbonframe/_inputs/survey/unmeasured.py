@@ -48,6 +48,7 @@ def set_small_aside(reading: Reading) -> None:
         )
         signs += [f"{height.number} < {usual} / 2"] if usual else []
         signs += [f"{height.sql} IS NULL AND {tree.sql} IS NOT NULL"] if tree and (share or 0) > 0.9 else []
+    signs += ["true"] * _is_padded(reading)
     kinds = _unmeasured_kinds(reading, has_size)
     signs += [is_among(*kinds)] if kinds else []
     bare_rows = f"count(*) FILTER (NOT {has_size})"
@@ -60,6 +61,16 @@ def set_small_aside(reading: Reading) -> None:
             f"{small:,} rows with no diameter count as small plants, or as spots with no live tree.{named} If"
             " their trees were only not measured, the stock is too low."
         )
+
+
+def _is_padded(reading: Reading) -> bool:
+    """Every tree has a row at every visit, also before it grew in and after it died."""
+    if not reading.time or reading.get("status"):
+        return False
+    plot = ", ".join(reading.key("stand", "plot")) or "1"
+    visits = f"SELECT hash({plot}) AS plot, count(*) AS n FROM rows GROUP BY plot, {reading.time}"
+    plots = f"SELECT count(*) > 1 AND min(n) = max(n) AS is_even FROM ({visits}) GROUP BY plot"
+    return bool((reading.page.query(f"SELECT avg(is_even::INTEGER) FROM ({plots})")[0][0] or 0) > 0.9)
 
 
 def _unmeasured_kinds(reading: Reading, has_size: str) -> tuple[Cells, list[str]] | None:

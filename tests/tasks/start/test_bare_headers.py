@@ -102,3 +102,9 @@ def test_of_two_numbers_the_one_with_classes_of_decay_is_dead(init):
 def test_a_few_trees_marked_out_are_outside_the_plot(init, every, trees):
     rows = [[1, OAK, 20, "In" if n % every else "Out"] for n in range(30)]
     assert len(init([["plot", "species", "dbh_cm", "In_out"], *rows], *AREA).load()) == trees
+
+
+def test_status_words_may_be_cut_short(init):
+    rows = [[1, OAK, 20, code] for code in ["Li"] * 6 + ["Sn"] * 2 + ["Lo"]]
+    project = init([["plot", "species", "dbh_cm", "status"], *rows], *AREA)
+    assert project.settings["status"] == {"live": ["Li"], "dead": ["Sn"], "missing": ["Lo"]}

@@ -137,3 +137,10 @@ def test_an_empty_cell_between_spaces_is_an_error(init, tmp_path):
         True,
         True,
     )
+
+
+def test_a_table_with_a_row_for_every_tree_at_every_visit_runs(init):
+    sizes = {2010: [20, 30, ""], 2015: [21, "", 10]}
+    rows = [[plot, year, OAK, dbh] for year, own in sizes.items() for plot in "ab" for dbh in own * 4]
+    trees = init([["plot", "year", "species", "dbh_cm"], *rows], *AREA).load()
+    assert trees.groupby("campaign").dbh_cm.sum().to_dict() == {"2010": 400, "2015": 248}
