@@ -47,7 +47,7 @@ def keep_last_visits(staged: Staged, *, is_credited: bool) -> None:
     )
     staged.sheets["trees"] = replace(trees, relation=view, rows=trees.rows - (rows or 0))
     if staged.settings.sheets.visits == "last":
-        advice = "A loss on a plot since then is not seen. For the change and for credits, delete this line."
+        advice = "A loss on a plot since then is not seen. For change and credits, delete this setting."
     else:
         advice = (
             "The visits have no dates. For the change and for credits, date each under [campaigns], such as"

@@ -75,7 +75,7 @@ def load_project(
     for source in (source for source in settings.source if source.table in declared):
         files.setdefault(source.table, []).append(part_of(source, folder))
     for doubt in settings.sheets.unconfirmed:
-        message = f"{doubt} Check it, and then delete this line."
+        message = f"{doubt} Check it, and then delete its line in {PROJECT_FILE}."
         findings.warning("unconfirmed", message, file=PROJECT_FILE, field="sheets.unconfirmed")
     is_unmeasured = not needs_plots and ("stands" in files or not files.keys() & {"plots", "trees"})
     if is_unmeasured:

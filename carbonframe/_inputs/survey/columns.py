@@ -113,6 +113,7 @@ def find_plain_columns(reading: Reading) -> None:
     reading.passed_over += (
         cells for cells in candidates(reading, "count") if cells.is_whole and cells.distinct > 10
     )
+    reading.passed_over += filter(_only_sounds_like_a_count, reading.free)
     for cells in candidates(reading, "count", 1) if not reading.get("expansion_per_ha") else ():
         if cells.is_numeric and not cells.is_whole:
             reading.doubt(
@@ -138,6 +139,13 @@ def find_plain_columns(reading: Reading) -> None:
             )
     if (use := reading.get("expansion_per_ha")) and {"tpa", "acre"} & set(tokens(use.cells[0].header)):
         use.unit = "per_acre"
+
+
+def _only_sounds_like_a_count(cells: Cells) -> bool:
+    """The N of `CW_N` or `leaf N` is north or nitrogen, and a "nombre" may be a name."""
+    if not cells.says("n nb nombre number") or cells.roles or cells.says("ha acre"):
+        return False
+    return not cells.is_numeric or (not cells.is_whole and cells.distinct > 10)
 
 
 def _pass_over_other_scales(reading: Reading) -> None:

@@ -58,7 +58,7 @@ def set_small_aside(reading: Reading) -> None:
         reading.sheets["set_aside"] = True
         named = f' None was taken of {listed(kinds[1])} under "{kinds[0].header}".' if kinds else ""
         reading.doubt(
-            f"{small:,} rows with no diameter count as small plants, or as spots with no live tree.{named} If"
+            f"Many rows with no diameter count as small plants, or as spots with no live tree.{named} If"
             " their trees were only not measured, the stock is too low."
         )
 

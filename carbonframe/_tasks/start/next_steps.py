@@ -40,7 +40,11 @@ def next_steps(catalog: Catalog, choice: Choice, trees: str, species: str) -> It
         yield Finding("error", "missing_measurement", message, trees, field=name)
 
 
+def guesses(catalog: Catalog, name: str) -> list[str]:
+    """The species that a code or a misspelt name may stand for."""
+    return spelled_out(catalog, name) or list(filter(None, [catalog.identify(name).near_miss]))
+
+
 def _with_guess(catalog: Catalog, name: str) -> str:
-    guesses = spelled_out(catalog, name) or [catalog.identify(name).near_miss or ""]
-    said = " or ".join(f'"{guess}"' for guess in guesses if guess)
+    said = " or ".join(f'"{guess}"' for guess in guesses(catalog, name))
     return f"{name} (is it {said}?)" if said else name or "(no species)"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -25,7 +25,7 @@ from carbonframe._inputs.survey.columns import UNIDENTIFIED
 from carbonframe._inputs.survey.exports import FIA
 from carbonframe._inputs.survey.reading import Facts, knowing
 from carbonframe._inputs.survey.understand import Understanding, understand
-from carbonframe._tasks.start.next_steps import next_steps
+from carbonframe._tasks.start.next_steps import guesses, next_steps
 from carbonframe._tasks.start.project_file import project_text
 from carbonframe._tasks.start.studies import choose_studies
 from carbonframe._tasks.start.survey import ColumnReading, column_readings, layout_in_words
@@ -193,7 +193,7 @@ def _with_studies(
         own.get("table") == "species" for own in settings.get("source", ())
     )
     if wanted and not has_table:
-        files.append(_write_species(folder / "species.csv", wanted))
+        files.append(_write_species(folder / "species.csv", wanted, catalog))
     species = tables["species"].label if "species" in tables else "species.csv"
     steps = (
         next_steps(catalog, choice, started.files[0].name, species)
@@ -203,11 +203,13 @@ def _with_studies(
     return replace(started, files=files, findings=[*started.findings, *steps])
 
 
-def _write_species(path: Path, names: Iterable[str]) -> Path:
+def _write_species(path: Path, names: Sequence[str], catalog: Catalog) -> Path:
     """A species table to fill in. The byte-order mark makes Excel show its accents."""
+    rows = [[spreadsheet_text(name), "", "", " or ".join(guesses(catalog, name))] for name in names]
+    width = 3 + any(row[3] for row in rows)
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
-        rows = ([spreadsheet_text(name), "", ""] for name in names)
-        csv.writer(file).writerows([["species", "name", "wood_density"], *rows])
+        header = ["species", "name", "wood_density", "suggested"]
+        csv.writer(file).writerows(row[:width] for row in (header, *rows))
     return path
 
 

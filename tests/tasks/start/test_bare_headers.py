@@ -108,3 +108,19 @@ def test_status_words_may_be_cut_short(init):
     rows = [[1, OAK, 20, code] for code in ["Li"] * 6 + ["Sn"] * 2 + ["Lo"]]
     project = init([["plot", "species", "dbh_cm", "status"], *rows], *AREA)
     assert project.settings["status"] == {"live": ["Li"], "dead": ["Sn"], "missing": ["Lo"]}
+
+
+def test_a_crown_width_to_the_north_is_not_asked_about_as_a_count(init):
+    project = init(
+        [["plot", "species", "dbh_cm", "CW_N"], *([1, OAK, 20, 1.05 + n] for n in range(12))], *AREA
+    )
+    assert (project.exit_code, "Is it count" in project.said) == (0, False)
+
+
+def test_suggested_species_are_read_only_once_they_are_copied_to_the_names(init):
+    project = init([["plot", "species", "dbh_cm"], [1, "PIPO", 20]], *AREA, "--site", "44,-121")
+    path = project.folder / "species.csv"
+    assert path.read_text(encoding="utf-8-sig").splitlines()[1] == "PIPO,,,Pinus ponderosa"
+    assert (project.load().name.isna().all(), project.found("unknown_column")) == (True, [])
+    path.write_text(path.read_text().replace("PIPO,", "PIPO,Pinus ponderosa"))
+    assert project.load().name.tolist() == ["Pinus ponderosa"]

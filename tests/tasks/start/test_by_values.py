@@ -188,7 +188,7 @@ def test_the_species_behind_a_code_are_suggested_and_not_assumed(init):
     project = init("plot,species,dbh_cm\n1,FAGSYL,20\n1,ACSA,30\n1,XQZZ,25", *AREA, "--site", "45,-72")
     assert 'FAGSYL (is it "Fagus sylvatica"?)' in project.said and "XQZZ (" not in project.said
     assert 'ACSA (is it "Acer saccharinum" or "Acer saccharum"?)' in project.said
-    assert "Fagus" not in (project.folder / "species.csv").read_text(encoding="utf-8")
+    assert project.load().name.isna().all()
 
 
 def test_a_partly_dead_tree_is_live(init):

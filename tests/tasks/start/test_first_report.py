@@ -95,7 +95,7 @@ def test_failed_spots_of_a_planting_are_set_aside_and_unmeasured_trees_are_asked
 ):
     rows = [[1, n, OAK, *((15 + n % 7, 14) if n % 5 else ("", height))] for n in range(50)]
     project = init([["plot", "tree", "species", "dbh_cm", "height_m"], *rows], *AREA)
-    assert (project.exit_code, "10 rows with no diameter" in project.doubts) == (exit_code, not exit_code)
+    assert (project.exit_code, "Many rows with no diameter" in project.doubts) == (exit_code, not exit_code)
 
 
 @pytest.mark.parametrize(
