@@ -22,6 +22,8 @@ MEDIANS = {
 # Heights are compared with 2 * dbh^0.68, a middling curve: 10 m at 10 cm, 29 m at 50 cm. On it, a girth taken
 # for a diameter gives 0.46, millimetres 0.21, inches 1.9 and feet 3.3. Real forests lie within 0.5 and 2.
 _EXPONENT = 0.68
+# A snag may be broken off at any height.
+_MAY_BE_WHOLE = "NOT regexp_matches(coalesce(status::VARCHAR, ''), '(?i)^(d[0-9]?$|dead|snag|mort|muert)')"
 UNSTATED, STATED = (0.5, 2.1), (0.3, 2.7)
 
 
@@ -42,7 +44,15 @@ def check_units(
     _check_medians(db, sample, [m for name, m in by_name.items() if name in MEDIANS], file, findings)
     diameter = by_name.get("dbh_cm") or by_name.get("girth_cm")
     if diameter and "height_m" in by_name:
-        _check_proportion(db, sample, diameter, by_name["height_m"], file, findings)
+        has_status = "status" in (row[0] for row in db.execute(f"DESCRIBE FROM {relation}").fetchall())
+        _check_proportion(
+            db,
+            f"(FROM {sample} WHERE {_MAY_BE_WHOLE})" if has_status else sample,
+            diameter,
+            by_name["height_m"],
+            file,
+            findings,
+        )
     for name in ("carbon_pct", "organic_matter_pct", "coarse_pct"):
         if name in by_name and by_name[name].unit in (None, "pct"):
             _check_percentage(db, relation, by_name[name], file, findings)

@@ -97,7 +97,7 @@ LETTERS = {
 
 _ELSE = (
     "crown canopy copa couronne houppier krone kronen tajuk branch rama galho stump tocon root prev previous"
-    " prior last initial growth increment incr inc change diff delta error err sd se cv sq squared log ln"
+    " prior last initial growth increment incr inc change dif diff delta error err sd se cv sq squared log ln"
     " class"
     " classe clase cat category code flag check method note notes comment comments qmd dominant dom break"
     " broken bark pred predicted fitted model rank id ratio"
@@ -106,7 +106,7 @@ _ELSE = (
 # With one of these, a header is about something else.
 OTHERWISE = {
     "dbh_cm": f"{_ELSE} base basal collar ground top hollow height ht hohe hoehe hauteur area ba"
-    " plot threshold limit",
+    " plot threshold limit kg",
     "girth_cm": f"{_ELSE} base basal collar ground height plot",
     "height_m": f"{_ELSE} base bole fuste fut commercial comercial merchantable merch clear first fork bifurc"
     " bifurcacion bifurcacao live measurement pom dbh diameter breast pecho peito poitrine eye observer"

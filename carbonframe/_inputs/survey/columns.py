@@ -221,7 +221,8 @@ def find_species(reading: Reading) -> None:
             0.3 + said / 2 + known(cells) * (1 + binomial) - 0.25 * cells.is_numeric - 0.1 * cells.is_added
         ) * (0.2 + cells.filled)
 
-    genus = next((c for c in candidates(reading, "genus") if not c.is_numeric), None)
+    genera = (c for c in candidates(reading, "genus") if not c.is_numeric)
+    genus = next((c for c in genera if not (c.says("species") and c.share(BINOMIAL.fullmatch) > 0.7)), None)
     genus = genus or _unheaded_genus(reading)
     named = [c for c in reading.free if c is not genus and (score(c, "species") or not c.is_numeric)]
     best = max(named, key=merit, default=None)

@@ -102,6 +102,34 @@ def find_labels(reading: Reading) -> None:
             reading.doubt(f'No header says plot. "{found[0].header}" was taken to name the plots.')
 
 
+def join_focal_trees(reading: Reading) -> None:
+    """A "tree" that has a block of rows, of several species, is the one that a plot was laid out around."""
+    page, tree, plot, species = (
+        reading.page,
+        reading.cells("tree"),
+        reading.get("plot"),
+        reading.cells("species"),
+    )
+    if (
+        not (tree and species)
+        or reading.is_settled("tree")
+        or reading.is_settled("plot")
+        or tree.filled < 0.95
+    ):
+        return
+    key = [*reading.key("stand", "plot"), tree.sql]
+    if (
+        tree.distinct * 5 < page.rows
+        and page.runs(key) * 5 < page.rows
+        and page.varies_within(species, key) > 0.6
+    ):
+        reading.uses = [use for use in reading.uses if use.name not in ("tree", "stem")]
+        others = (c for c in reading.free if "species" in c.roles and c.filled > 0.95)
+        of_the_tree = [c for c in others if page.runs([*key, c.sql]) < 1.2 * page.runs(key)][:1]
+        reading.read("plot", *(plot.cells if plot else ()), *of_the_tree, tree)
+        reading.doubt(f'Each "{tree.header}" has many rows of several species, and was taken to name a plot.')
+
+
 def _in_blocks_of_rows(reading: Reading) -> list[Cells]:
     """With no header to go by: a label that stays the same over a block of trees, and then never returns."""
     page = reading.page

@@ -53,6 +53,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     sheet = stack.set_sheet_apart(reading)
     if not reading.get("plot") and (parent := page.find("_parent_index", "PARENT_KEY")):
         reading.read("plot", parent)
+    levels.join_focal_trees(reading)
     levels.join_sites(reading)
     visits.find_visits(reading)
     if sheet:
@@ -162,7 +163,9 @@ def settings_of(readings: Sequence[Reading]) -> dict[str, Any]:
 def _awaits_values(reading: Reading, cells: Cells) -> bool:
     """An empty column under one of carbonframe's own headers. A later export may fill it."""
     match = columns.known_match(cells.header)
-    return bool(match and not cells.filled and is_exact(match) and not reading.get(match.column.name))
+    is_wide = any(use.year for use in reading.uses)
+    is_empty = not cells.filled and not (is_wide and match and not match.year)
+    return bool(match and is_empty and is_exact(match) and not reading.get(match.column.name))
 
 
 def _not_to_read(reading: Reading) -> list[str]:

@@ -34,6 +34,10 @@ class Facts:
     nests: tuple[Mapping[str, float], ...] = ()
     """Each as a block of `[[sampling.nest]]`."""
 
+    @property
+    def named(self) -> list[str]:
+        return [header for headers in self.columns.values() for header in headers]
+
 
 def knowing(catalog: Catalog) -> Callable[[str], bool]:
     """For `Facts.is_known`."""

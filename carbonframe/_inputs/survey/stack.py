@@ -21,7 +21,7 @@ _SMALL = re.compile(
 )
 _DEAD = re.compile(r"snag|dead|muert|mort|chicot")
 _NOT_STANDING = re.compile(
-    r"\b(cwd|dwd|fwd|dwm|debris|fuels?|logs?|transects?|felled|sections|lying|down|downed|stumps?)\b"
+    r"\b(\w?cwd|dwd|fwd|dwm|debris|fuels?|logs?|transects?|felled|sections|lying|down|downed|stumps?)\b"
 )
 
 

@@ -61,6 +61,7 @@ def find_status(reading: Reading) -> None:
             if not c.roles and c.share(lambda text: len(text) > 3 and _meaning(text), 20) > 0.9
         ]
         told = [cells for cells in told if {"live", "dead"} <= set(map(_meaning, list(cells.values)[:20]))]
+        told += (cells for cells in reading.free if cells not in named and _are_initials(cells))
         for cells in sorted(
             [*named, *told], key=lambda own: -own.share(lambda text: bool(_meaning(text)), 50)
         ):
@@ -101,6 +102,12 @@ def is_live(reading: Reading) -> str:
         text for text in cells.values if (said.get(text.lower()) or _meaning(text)) in ("dead", "missing")
     ]
     return f"(NOT {is_among(cells, gone)})" if gone else "true"
+
+
+def _are_initials(cells: Cells) -> bool:
+    """L for the live trees, and D with a class of decay for the dead."""
+    initials = {text[0].lower() for text in cells.values}
+    return {"l", "d"} <= initials and cells.share(re.compile(r"(?i)l|d\d?").fullmatch) > 0.98
 
 
 def _as_remark(reading: Reading, remarks: Cells, text: str) -> str:
@@ -160,6 +167,8 @@ def _is_a_status(reading: Reading, cells: Cells) -> bool:
     if (score(cells, "status") == OUTRIGHT and cells.distinct > 1) or any(
         _meaning(t) in ("dead", "missing") for t in cells.values
     ):
+        return True
+    if _are_initials(cells):
         return True
     if cells.share(lambda text: _meaning(text) == "live") > 0.5 or (
         _is_of_life(cells) and cells.distinct <= 2
@@ -225,6 +234,8 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
             guessed[text] = "dead"  # Only the dead were marked, each with its class of decay.
         elif code.isdigit() and {"live", code} <= set(words(cells.header)):
             guessed[text] = "dead"  # As in "Status (live/1/2/3)".
+        elif re.fullmatch(r"d\d", code) and "l" in plain:
+            guessed[text] = "dead"
         elif code in _CUT_SHORT and len(plain & _CUT_SHORT.keys()) > 1:
             guessed[text] = _CUT_SHORT[code]
         elif is_by_initial:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ class Understanding:
 
 def understand(db: Db, path: Path, facts: Facts, tables: Collection[str] = ()) -> Understanding:
     """`tables` are those of a project that a workbook's sheet is taken for, if it is named for one."""
-    named = [header for headers in facts.columns.values() for header in headers]
+    named = facts.named
     visible = sheet_visibility(path, path.name) if is_workbook(path) else {}
     if len(visible) > 1:
         return _of_workbook(db, path, visible, facts, tables)
@@ -82,7 +82,7 @@ def _files_beside(page: Page) -> list[Path]:
 def _of_workbook(
     db: Db, path: Path, visible: dict[str, bool], facts: Facts, tables: Collection[str]
 ) -> Understanding:
-    named = [header for headers in facts.columns.values() for header in headers]
+    named = facts.named
     as_tables = {
         sheet: table_named(sheet) for sheet in visible if table_named(sheet) in set(tables) - {"trees"}
     }
@@ -94,7 +94,7 @@ def _of_workbook(
         try:
             pages.append(Page.open(db, File(path, path.name, sheet), named))
         except InputError as error:
-            if error.findings[0].code != "empty_file":
+            if error.findings[0].code not in ("empty_file", "too_large"):
                 raise
     lists = [page for page in pages if holds_trees(page) or (named and all(map(page.find, named)))]
     shown = [page for page in lists if visible[page.file.sheet or ""]] or lists
@@ -117,7 +117,9 @@ def _of_workbook(
             stack.page, [page for page in pages if page not in lists and page not in shown]
         )
         reading = read_page(
-            stack.page, facts, constants={"status": "dead"} if stack.is_of_dead and sources else {}
+            stack.page,
+            _with_plots_of(found.readings[0], stack.page) if sources else facts,
+            constants={"status": "dead"} if stack.is_of_dead and sources else {},
         )
         relatives = only_what_is_read(reading, relatives)
         if (
@@ -141,6 +143,14 @@ def _of_workbook(
     found.settings = settings_of(found.readings) | {"source": sources}
     _name_unread(found, path, visible, lists)
     return found
+
+
+def _with_plots_of(main: Reading, page: Page) -> Facts:
+    """Another sheet that has the same columns must name its plots in the same way."""
+    headers = [cells.header for cells in plot.cells] if (plot := main.get("plot")) else []
+    if len(headers) < 2 or not all(map(page.find, headers)):
+        return main.facts
+    return replace(main.facts, columns={**main.facts.columns, "plot": headers})
 
 
 def _sources(

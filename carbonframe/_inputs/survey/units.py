@@ -12,6 +12,7 @@ from carbonframe._inputs.sheets.plausible import MEDIANS, STATED, UNSTATED, prop
 from carbonframe._inputs.sheets.units import factor, shown
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
 from carbonframe._inputs.survey.reading import Reading, Use
+from carbonframe._inputs.survey.status import is_live
 
 # Of diameter and height, the commonest first.
 _PAIRS = (
@@ -35,6 +36,8 @@ def find_units(reading: Reading) -> None:
     diameter, height = reading.diameter, reading.get("height_m")
     if diameter is None or not diameter.cells[0].median:
         return
+    if reading.constants.get("status") == "dead":
+        height = None  # Snags are broken off at any height.
     if diameter.unit is None and (shown_by := _by_basal_area(reading, diameter)):
         for use in (use for use in reading.uses if use.name == diameter.name and shown_by[0] == "cm"):
             use.unit = use.unit or "cm"
@@ -158,7 +161,8 @@ def _trust_the_header(reading: Reading, diameter: Use, height: Use) -> None:
 def _typical(reading: Reading, diameter: Use, height: Use) -> tuple[float, float, int]:
     """The middle diameter and height, as they are written, of the rows that have both; and their number."""
     d, h = diameter.cells[0].number, height.cells[0].number
-    size, tall, rows = reading.page.one(f"median({d}), median({h}), count(*)", f"WHERE {d} > 0 AND {h} > 0")
+    both = f"WHERE {d} > 0 AND {h} > 0 AND {is_live(reading)}"
+    size, tall, rows = reading.page.one(f"median({d}), median({h}), count(*)", both)
     if not rows:  # The trees that were measured for height have rows of their own.
         sizes, heights = diameter.cells[0], height.cells[0]
         size, tall, rows = sizes.median, heights.median, min(len(sizes.numbers), len(heights.numbers))

@@ -20,6 +20,7 @@ from carbonframe._tasks.editing.settings_file import Section, editing, section
 from carbonframe._tasks.editing.state import State, lacks_plot_area
 
 _SPECIES_FILE, _SPECIES_HEADER = "species.csv", ["species", "name", "wood_density"]
+_OUR_HEADERS = ([_SPECIES_HEADER], [[*_SPECIES_HEADER, "suggested"]])
 _MOST_GUESSES = 8
 
 
@@ -98,7 +99,7 @@ def _own_species_table(folder: Path, state: State) -> str | None:
     for source in (source for source in state.settings.source if source.table == "species"):
         return source.file
     file = find_tables(folder, ["trees", "species"], Findings(), state.settings).get("species")
-    is_ours = not file or (file.label == _SPECIES_FILE and _species_rows(folder)[:1] == [_SPECIES_HEADER])
+    is_ours = not file or (file.label == _SPECIES_FILE and _species_rows(folder)[:1] in _OUR_HEADERS)
     return file.label if file and not is_ours else None
 
 
@@ -174,7 +175,7 @@ def _name_species(folder: Path, names: Mapping[str, str]) -> None:
         key = spreadsheet_text(on_sheet)
         own = next((row for row in rows if row and row[0].casefold().split() == key.casefold().split()), None)
         if own is None:
-            rows.append(own := [key, "", ""])
+            rows.append(own := [key, *[""] * (len(header) - 1)])
         own[1:2] = [spreadsheet_text(name)]
     _write_csv(folder, _SPECIES_FILE, [header, *rows])
 

@@ -147,7 +147,7 @@ def _read(
     found.settings["sheets"] = {name: value for name, value in areas.items() if value} | found.settings[
         "sheets"
     ]
-    trial = try_settings(folder, found.settings, tables)
+    trial = try_settings(folder, found.settings, tables, facts.named)
     if not has_plot_areas and not found.has_tables and main.export != FIA:
         for campaign in trial.survey.campaigns:
             campaign.update(stems_ha=None, basal_area_m2_ha=None)

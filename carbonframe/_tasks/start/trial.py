@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from carbonframe._base.core.tables import Table
 from carbonframe._inputs.inventory.load import load_project
 from carbonframe._inputs.inventory.settings import Settings
 from carbonframe._inputs.land.site import middle_of, site_of
+from carbonframe._tasks.start.repairs import repair
 from carbonframe._tasks.start.survey import Survey, survey
 
 # More live trees without a diameter than this share are no few slips, and the user must look at them.
@@ -47,9 +48,15 @@ class Trial:
         return {finding.code for finding in self.findings if finding.severity == "error"}
 
 
-def try_settings(folder: Path, settings: dict[str, Any], tables: list[Table]) -> Trial:
-    """Adds to the settings what a first report needs, where a few rows or missing dates would hold it up."""
+def try_settings(folder: Path, settings: dict[str, Any], tables: list[Table], named: Sequence[str]) -> Trial:
+    """Adds to the settings what a first report needs, where a few rows or missing dates would hold it up.
+
+    The user has `named` some headers.
+    """
     trial = _try_setting_aside(folder, settings, tables)
+    errors = [finding for finding in trial.findings if finding.severity == "error"]
+    if repair(settings, errors, sum(trial.survey.species.values()), named):
+        trial = _try_setting_aside(folder, settings, tables)
     if visits := _visits_to_read(trial):
         own = settings | {"sheets": settings["sheets"] | {"visits": visits}}
         if (other := _try_setting_aside(folder, own, tables)).errors <= trial.errors - {"undated_campaign"}:

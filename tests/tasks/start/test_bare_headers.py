@@ -124,3 +124,12 @@ def test_suggested_species_are_read_only_once_they_are_copied_to_the_names(init)
     assert (project.load().name.isna().all(), project.found("unknown_column")) == (True, [])
     path.write_text(path.read_text().replace("PIPO,", "PIPO,Pinus ponderosa"))
     assert project.load().name.tolist() == ["Pinus ponderosa"]
+
+
+def test_the_neighbours_of_a_focal_tree_are_its_plot(init):
+    names = (OAK, "Fagus sylvatica", "Acer campestre")
+    rows = [
+        ["A", own, tree, names[n % 3], 20 + n] for own in ("QR", "FS") for tree in (1, 2, 3) for n in range(8)
+    ]
+    project = init([["Plot", "Focal_sp", "Tree", "species", "dbh_cm"], *rows], *AREA)
+    assert project.load().groupby("plot").size().tolist() == [8] * 6

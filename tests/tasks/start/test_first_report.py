@@ -144,3 +144,50 @@ def test_a_table_with_a_row_for_every_tree_at_every_visit_runs(init):
     rows = [[plot, year, OAK, dbh] for year, own in sizes.items() for plot in "ab" for dbh in own * 4]
     trees = init([["plot", "year", "species", "dbh_cm"], *rows], *AREA).load()
     assert trees.groupby("campaign").dbh_cm.sum().to_dict() == {"2010": 400, "2015": 248}
+
+
+def test_a_slope_with_faults_is_left_unread_unless_the_user_named_it(init):
+    rows = [["plot", "species", "dbh_cm", "Slope (%)"], [1, OAK, 20, 30], [2, OAK, 25, ">40"]]
+    project = init(rows, *AREA)
+    assert (project.exit_code, 'Row 3: ">40" is not a number' in project.doubts) == (0, True)
+    assert project.load().dbh_cm.tolist() == [20, 25]
+    assert init(rows, *AREA, "--column", "slope_pct=Slope (%)").exit_code == 1
+
+
+def test_a_stray_note_among_the_rows_is_left_out(init):
+    rows = [[n // 30, OAK, 20, 150] for n in range(60)]
+    project = init(
+        [["plot", "species", "dbh_cm", "mass"], *rows[:30], ["", "", "", "in kg"], *rows[30:]], *AREA
+    )
+    assert (project.exit_code, len(project.load()), project.found("rows_left_out")[0].source_row) == (
+        0,
+        60,
+        32,
+    )
+
+
+def test_an_empty_column_for_the_next_visit_does_not_block_the_wide_layout(init):
+    project = init([["plot", "species", "dbh_2017", "dbh_2022", "Status"], [1, OAK, 20, 22, ""]], *AREA)
+    assert project.load().dbh_cm.tolist() == [20, 22]
+
+
+def test_a_vast_sheet_of_something_else_is_only_unread(init):
+    project = init(
+        {"assay": [range(1100), range(1100)], "stems": [["plot", "species", "dbh_cm"], [1, OAK, 20]]}, *AREA
+    )
+    assert (project.exit_code, project.settings["sheets"]["unread_sheets"]) == (0, ["assay"])
+
+
+def test_broken_snags_do_not_put_the_units_in_doubt(init):
+    rows = [[1, OAK, 30 + n, *((22, "L") if n < 8 else (4, f"D{1 + n % 4}"))] for n in range(30)]
+    project = init([["plot", "species", "DBH", "Height", "L_Decay"], *rows], *AREA)
+    assert project.load().status.value_counts().to_dict() == {"dead": 22, "live": 8}
+
+
+def test_a_sheet_of_snags_names_its_plots_as_the_trees_do(init):
+    header = ["site", "plot", "species", "DBH", "Height"]
+    trees = [[site, 1, OAK, 30 + n, 22] for site in ("Ox", "Elm") for n in range(6)]
+    snags = [["Ox", 1, OAK, 30 + n, 4] for n in range(6)]
+    trees = init({"Trees": [header, *trees], "Snags": [header, *snags]}, *AREA).load()
+    counts = trees.groupby(["plot", "status"]).size().to_dict()
+    assert counts == {("Elm-1", "live"): 6, ("Ox-1", "live"): 6, ("Ox-1", "dead"): 6}
