@@ -107,7 +107,11 @@ def is_live(reading: Reading) -> str:
 def _are_initials(cells: Cells) -> bool:
     """L for the live trees, and D with a class of decay for the dead."""
     initials = {text[0].lower() for text in cells.values}
-    return {"l", "d"} <= initials and cells.share(re.compile(r"(?i)l|d\d?").fullmatch) > 0.98
+    return (
+        sum(cells.values.values()) >= 20
+        and {"l", "d"} <= initials
+        and cells.share(re.compile(r"(?i)l|d\d?").fullmatch) > 0.98
+    )
 
 
 def _as_remark(reading: Reading, remarks: Cells, text: str) -> str:

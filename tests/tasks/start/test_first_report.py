@@ -187,7 +187,7 @@ def test_broken_snags_do_not_put_the_units_in_doubt(init):
 def test_a_sheet_of_snags_names_its_plots_as_the_trees_do(init):
     header = ["site", "plot", "species", "DBH", "Height"]
     trees = [[site, 1, OAK, 30 + n, 22] for site in ("Ox", "Elm") for n in range(6)]
-    snags = [["Ox", 1, OAK, 30 + n, 4] for n in range(6)]
+    snags = [["Ox", 1, OAK, 40 + n, 4] for n in range(6)]
     trees = init({"Trees": [header, *trees], "Snags": [header, *snags]}, *AREA).load()
     counts = trees.groupby(["plot", "status"]).size().to_dict()
     assert counts == {("Elm-1", "live"): 6, ("Ox-1", "live"): 6, ("Ox-1", "dead"): 6}
