@@ -59,7 +59,7 @@ class TextFile:
             return self.tidy()
         sheet, delimiter, skip = self._header(text)
         top = text.split("\n")[:skip]
-        if delimiter == " " or '"' in "".join(top[:-1]) or not all(map(str.strip, top)):
+        if delimiter == " " or not skip or '"' in "".join(top[:-1]) or not all(map(str.strip, top)):
             return self.tidy()
         sheet.query = csv_query(self.path, len(sheet.headers), delimiter, skip)
         scanned = scan(self.path, delimiter)

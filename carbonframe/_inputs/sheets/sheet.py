@@ -76,6 +76,13 @@ def take_header(
     if known < 0:
         raise refuse("empty_file", "is empty. It needs a header row, then a row per record.", sheet.label)
     rows = list(rows)
+    if not known and not place and _has_no_header(rows):
+        sheet.headers = [f"column_{n}" for n in range(1, len(rows[0]) + 1)]
+        limit_columns(sheet)
+        sheet.types = ["VARCHAR"] * len(sheet.headers)
+        message = "looks like data, and was read so. The columns are called column_1, column_2 and so on."
+        findings.warning("no_header", message, file=sheet.label, source_row=1)
+        return 0
     for upper in (place - 1, place):
         if 0 <= upper < len(rows) - 1 and _is_split_header(rows[upper], rows[upper + 1], recognise):
             pairs = zip_longest(rows[upper], rows[upper + 1], fillvalue="")
@@ -93,6 +100,13 @@ def take_header(
         place += 1
     sheet.first_row = place + 1
     return place
+
+
+def _has_no_header(rows: Sequence[Sequence[str]]) -> bool:
+    """The first row has numbers where the next has, and they are no years."""
+    first, *rest = ([bool(_NUMBER.fullmatch(cell)) for cell in row] for row in rows[:2])
+    sizes = [cell for cell in rows[0] if _NUMBER.fullmatch(cell) and not re.fullmatch(r"(19|20)\d\d", cell)]
+    return rest == [first] and len(sizes) > 1
 
 
 def _is_split_header(upper: Sequence[str], lower: Sequence[str], recognise: Recogniser) -> bool:

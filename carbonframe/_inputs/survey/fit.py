@@ -37,8 +37,15 @@ def fit_to_areas(reading: Reading) -> None:
         )
     elif plot and not plot.is_settled and not any(map(reading.get, ("plot_area_m2", "plot_radius_m"))):
         _split_crowded_plots(reading, plot)
-        _group_bare_quadrats(reading, plot)
         _join_bare_plots(reading, plot)
+    _fit_to_stands(reading)
+    plot = reading.get("plot")
+    if plot and not plot.is_settled and not any(map(reading.get, ("plot_area_m2", "plot_radius_m"))):
+        _group_bare_quadrats(reading, plot)
+
+
+def _fit_to_stands(reading: Reading) -> None:
+    plot, facts = reading.get("plot"), reading.facts
     stand, area = reading.cells("stand"), reading.cells("stand_area_ha")
     if area and area.distinct > 1 and not stand:
         sites = [*(plot.cells[:-1] if plot else ()), *candidates(reading, "site", 0.3)]
@@ -85,9 +92,10 @@ def _split_crowded_plots(reading: Reading, plot: Use) -> None:
 def _group_bare_quadrats(reading: Reading, plot: Use) -> None:
     """Quadrats that would each be nearly bare, and fill the plot's area site by site, are subplots."""
     cells = plot.cells[-1]
-    if len(plot.cells) < 2 or score(cells, "plot") or reading.get("subplot"):
+    if len(plot.cells) < 2 or reading.get("subplot") or not (area_m2 := reading.facts.plot_area_m2):
         return
-    if not reading.facts.plot_area_m2 or (basal_area_m2_ha(reading) or 9) > 5:
+    is_bare = not score(cells, "plot") and (basal_area_m2_ha(reading) or 9) <= 5
+    if not (is_bare or _lie_on_one_map(reading, area_m2)):
         return
     quadrats = reading.page.groups(reading.visit)
     plot.cells.pop()
@@ -101,7 +109,7 @@ def _group_bare_quadrats(reading: Reading, plot: Use) -> None:
     line = mapping_value(*(own.header for own in (*plot.cells, cells)))
     reading.doubt(
         f'Each "{cells.header}" alone would be nearly bare, so it counts as a subplot. If it is a plot of'
-        f" {reading.facts.plot_area_m2:,g} m², write plot = {line}, and delete subplot."
+        f" {area_m2:,g} m², write plot = {line}, and delete subplot."
     )
 
 
@@ -116,15 +124,19 @@ def _seem_parts(reading: Reading, cells: Cells, area_m2: float) -> bool:
 
 
 def _lie_on_one_map(reading: Reading, area_m2: float) -> bool:
-    """The trees' positions cover one plot's area, and those of each name only a patch of it."""
-    page = reading.page
-    x, y = page.find("x", "gx", "px"), page.find("y", "gy", "py")
+    """At each site, the trees' positions cover one plot's area, and those of each name only a patch of it."""
+    page, key = reading.page, reading.key("plot")
+    x, y = (page.find(axis, f"g{axis}", f"p{axis}", f"{axis} coord") for axis in "xy")
     if not (x and y and x.is_numeric and y.is_numeric):
         return False
     box = " * ".join(f"(max({cells.number}) - min({cells.number}))" for cells in (x, y))
-    patches = f"SELECT {box} AS area FROM rows GROUP BY {', '.join(reading.key('plot'))}"
-    whole, largest = page.one(box)[0] or 0, page.query(f"SELECT max(area) FROM ({patches})")[0][0] or 0
-    return bool(0.7 < whole / area_m2 < 2.5 and largest < 0.8 * area_m2)
+    whole, largest = (
+        page.query(
+            f"SELECT {of}(area) FROM (SELECT {box} AS area FROM rows GROUP BY {', '.join(own) or '()'})"
+        )
+        for of, own in (("median", key[:-1]), ("max", key))
+    )
+    return bool(0.7 < (whole[0][0] or 0) / area_m2 < 2.5 and (largest[0][0] or 0) < 0.8 * area_m2)
 
 
 def _join_bare_plots(reading: Reading, plot: Use) -> None:
@@ -146,8 +158,9 @@ def _join_bare_plots(reading: Reading, plot: Use) -> None:
     if tree := reading.get("tree"):
         tree.cells.insert(0, cells)
     reading.forget_doubts(cells)
+    each = f' in each "{stand.header}"' if (stand := reading.cells("stand")) else ""
     reading.doubt(
-        f'{_ONE_PLOT}, since each "{cells.header}" alone would be nearly bare. If each is'
+        f'{_ONE_PLOT}{each}, since each "{cells.header}" alone would be nearly bare. If each is'
         f" a plot of {area_m2:,g} m², add plot = {mapping_value(cells.header)} under [columns.trees]."
     )
 

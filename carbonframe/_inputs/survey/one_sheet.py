@@ -70,6 +70,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     levels.leave_out_unplaced(reading)
     no_values.find_no_values(reading)
     unmeasured.leave_out_visits(reading)
+    unmeasured.leave_out_part_years(reading)
     unmeasured.set_small_aside(reading)
     areas.find_areas(reading)
     units.find_units(reading)

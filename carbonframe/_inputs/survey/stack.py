@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from carbonframe._base.core.sql import literal, scalar
 from carbonframe._inputs.sheets.held import SHEET_NAME, Held, staged_name
@@ -146,7 +147,7 @@ def _is_copy(page: Page, other: Page) -> bool:
     """Its trees are on another sheet too, on the same plots. Years in the names show two visits instead."""
     mine = [_best(page, "plot"), _best(page, "tree"), _diameter(page)]
     pairs = [(cells, theirs) for cells in mine if cells and (theirs := counterpart(cells, other))]
-    if len(pairs) < 2 or pairs[0][0] is not mine[0] or pairs[-1][0] is not mine[2]:
+    if len(pairs) < 2 or pairs[0][0] is not (mine[0] or mine[1]) or pairs[-1][0] is not mine[2]:
         return False
     if _YEAR.search(_title(page)) and _YEAR.search(_title(other)):
         return False
@@ -188,6 +189,8 @@ def set_sheet_apart(reading: Reading) -> Cells | None:
     years = [found[0] for name in sheet.values if (found := _YEAR.search(name))]
     if len(set(years)) == len(sheet.values) and not reading.get("campaign"):
         reading.read("campaign", sheet)
+    elif _are_of_species(reading, sheet):
+        reading.left_to_the_reader.append(sheet)
     elif not reading.get("plot") or reading.page.groups(reading.key("plot")) == 1:
         is_visit = (
             reading.get("tree")
@@ -199,6 +202,17 @@ def set_sheet_apart(reading: Reading) -> Cells | None:
         reading.left_to_the_reader.append(sheet)
         return sheet
     return None
+
+
+def _are_of_species(reading: Reading, sheet: Cells) -> bool:
+    """Each species is on one sheet, and one series of tags is mixed among them."""
+    page, species, tags = reading.page, reading.key("species"), reading.key("tree")
+    if reading.get("plot") or not (species and tags) or page.varies_within(sheet, species):
+        return False
+    number = f"try_cast({tags[-1]} AS DOUBLE)"
+    spans = page.query(f"SELECT min({number}), max({number}) FROM rows GROUP BY {sheet.sql} ORDER BY 1")
+    are_mixed = any(None not in (high, low) and high > low for (_, high), (low, _) in pairwise(spans))
+    return are_mixed and page.varies_within(sheet, tags) < 0.02
 
 
 def explain_sheets(reading: Reading, sheet: Cells) -> None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from carbonframe._base.core.text import listed
+from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.plausible import MEDIANS, STATED, UNSTATED, proportion
 from carbonframe._inputs.sheets.units import factor, shown
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
@@ -33,6 +34,7 @@ PRISMS_FT2_ACRE = (5, 10, 15, 20, 25, 30, 40, 60, 80)
 
 
 def find_units(reading: Reading) -> None:
+    _find_heights_in_another_unit(reading)
     diameter, height = reading.diameter, reading.get("height_m")
     if diameter is None or not diameter.cells[0].median:
         return
@@ -54,6 +56,10 @@ def find_units(reading: Reading) -> None:
         if chosen and chosen != ("cm", "m"):
             for use, unit in zip((diameter, height), chosen, strict=True):
                 _settle(reading, use, unit, "no other unit gives the trees a usual shape")
+        elif chosen and reading.page.find(SHEET_NAME):
+            # The reader judges each sheet alone, and one of saplings or of giants may seem odd.
+            for use in (use for use in reading.uses if use.name in (diameter.name, height.name)):
+                use.unit = use.unit or ("m" if use.name == "height_m" else "cm")
         if chosen:
             return
         _trust_the_header(reading, diameter, height)
@@ -70,6 +76,16 @@ def find_units(reading: Reading) -> None:
             f'"{diameter.cells[0].header}" was read in centimetres, but its values are small.'
             f" If they are inches, write {key} under [columns.trees]."
         )
+
+
+def _find_heights_in_another_unit(reading: Reading) -> None:
+    """In the wide layout, one year's heights may be a hundred or a thousand times the others."""
+    heights = [use for use in reading.uses if use.name == "height_m" and use.cells[0].median]
+    usual = min((use.cells[0].median for use in heights), default=0)
+    for use in (use for use in heights if not use.unit and 2 < usual < _TALLEST_STAND_M):
+        if (ratio := use.cells[0].median / usual) > 50:
+            use.unit = "cm" if ratio < 500 else "mm"
+            reading.doubt(f'"{use.cells[0].header}" was read in {use.unit}, going by the other years.')
 
 
 def ask_about_mixed_units(reading: Reading) -> None:

@@ -36,6 +36,24 @@ def leave_out_visits(reading: Reading) -> None:
         reading.page.keep(f"NOT {is_among(visit, bare)}")
 
 
+def leave_out_part_years(reading: Reading) -> None:
+    """In the wide layout: between full visits, crews may measure a sample of the trees."""
+    sizes = [use for use in reading.uses if use.year and use.name in ("dbh_cm", "girth_cm")]
+    shares = {use.year or "": use.cells[0].filled for use in sizes}
+    parts = [
+        year
+        for year, share in sorted(shares.items())
+        if any(other < year and own > 3 * share for other, own in shares.items())
+        and any(other > year and own > 3 * share for other, own in shares.items())
+    ]
+    if parts:
+        unread = [cells for use in reading.uses if use.year in parts for cells in use.cells]
+        reading.uses = [use for use in reading.uses if use.year not in parts]
+        reading.passed_over += unread
+        reading.left_to_the_reader += unread
+        reading.doubt(f"In {listed(parts)}, under a third of the trees were measured. That was not read.")
+
+
 def set_small_aside(reading: Reading) -> None:
     """A blank may be a diameter that was forgotten. Not so a 0, a short plant, or a spot with no measures."""
     size, height, tree = reading.diameter, reading.cells("height_m"), reading.cells("tree")

@@ -1,0 +1,67 @@
+"""Sheets that are not what their number or their first row suggests. All values are by hand."""
+
+import pytest
+
+AREA = ("--plot-area-m2", 10_000)
+OAK, BEECH = "Quercus robur", "Fagus sylvatica"
+HEADER = ["tag", "species", "DBH", "Height"]
+
+
+@pytest.mark.parametrize(("step", "plots"), [(2, 1), (1, 2)])
+def test_sheets_of_one_species_each_are_one_plot_if_they_share_its_tags(init, step, plots):
+    sheets = {
+        "Oak": [HEADER, *([step * n + 1, OAK, 30 + n, 22] for n in range(20))],
+        "Beech": [HEADER, *([step * n + 2, BEECH, 15 + n, 17] for n in range(20))],
+    }
+    assert init(sheets, *AREA).load()["plot"].nunique() == plots
+
+
+def test_a_sheet_of_giants_takes_its_units_from_the_other_sheets(init):
+    sheets = {
+        "a": [HEADER, *([n, OAK, 30 + n, 22] for n in range(40))],
+        "b": [HEADER, *([50 + n, OAK, 110 + n, 45] for n in range(8))],
+    }
+    assert init(sheets, *AREA).load().dbh_cm.max() == 117
+
+
+def test_a_copy_of_a_sheet_with_no_plots_is_no_second_plot(init):
+    rows = [HEADER, *([n, OAK, 30 + n, 22] for n in range(20))]
+    project = init({"Field": rows, "Protected": rows}, *AREA)
+    assert (len(project.load()), project.settings["sheets"]["unread_sheets"]) == (20, ["Protected"])
+
+
+def test_one_years_heights_may_be_in_millimetres(init):
+    rows = [[1, OAK, 20 + n, 15, 21 + n, 16_000] for n in range(8)]
+    trees = init([["plot", "species", "D 2013", "Height 2013", "D 2015", "Height 2015"], *rows], *AREA).load()
+    assert trees.groupby("campaign").height_m.max().to_dict() == {"2013": 15, "2015": 16}
+
+
+def test_a_year_with_a_sample_of_the_trees_is_no_campaign(init):
+    rows = [[1, OAK, 20 + n, 21 + n if n < 3 else "", 22 + n] for n in range(20)]
+    project = init([["plot", "species", "D80", "D81", "D85"], *rows], *AREA)
+    assert (set(project.load().campaign), "In 1981" in project.doubts) == ({"1980", "1985"}, True)
+
+
+@pytest.mark.parametrize("is_workbook", [False, True])
+def test_a_sheet_with_no_header_keeps_its_first_tree(init, is_workbook):
+    rows = [[1 + n // 6, 48.5 - n, OAK] for n in range(12)]
+    sheet = {"Trees": rows} if is_workbook else rows
+    assert 'Start again with --column dbh_cm="column_2"' in init(sheet, *AREA).said
+    project = init(sheet, *AREA, "--column", "dbh_cm=column_2")
+    first = project.load().iloc[0]
+    assert (first.dbh_cm, first.source_row, len(project.found("no_header"))) == (48.5, 1, 1)
+
+
+@pytest.mark.parametrize(("across_m", "plots"), [(48, 2), (98, 8)])
+def test_numbered_plots_that_share_one_map_are_its_subplots(init, across_m, plots):
+    corners = [(0, 0), (0, 50), (50, 0), (50, 50)]
+    rows = [
+        [stand, plot, OAK, 60, x + n * across_m / 29, y + n * across_m / 29]
+        for stand in ("AB", "CD")
+        for plot, (x, y) in enumerate(corners, 1)
+        for n in range(30)
+    ]
+    project = init(
+        [["stand", "plot", "species", "dbh_cm", "x_coord", "y_coord"], *rows], *AREA, "--stand-area-ha", 90
+    )
+    assert project.load()["plot"].nunique() == plots
