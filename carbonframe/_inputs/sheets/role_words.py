@@ -124,7 +124,7 @@ OTHERWISE = {
     " updated edited submission established sown prev previous fire burn",
     "year": "plant planted planting plantation plantacion plantio birth death established age per prev"
     " previous fire burn since",
-    "campaign": "date fecha data type method crew area",
+    "campaign": "date fecha data type method crew area note notes comment comments",
     "visit": "code flag date height type method crew point start end submission",
     "status": "tag crown copa stand masa plot site iucn conservation native taxonomic validation year date"
     " height ht branch branches ratio volume biomass cause",

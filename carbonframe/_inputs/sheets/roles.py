@@ -49,6 +49,8 @@ def _unglued(word: str) -> list[str]:
     """`treeheight` and `heightm` are two words each, and so is `mdate`."""
     if re.fullmatch(r"[a-z]{1,4}date", word) and word != "update":
         return [word[:-4], "date"]
+    if re.fullmatch(r"[a-z]{1,2}plot", word):
+        return ["subplot" if word == "splot" else "plot"]
     if len(word) > 5 and word not in _KNOWN and (meant := _meant_by(word)):
         return [meant]
     for cut in range(2, len(word)) if word not in _KNOWN and word.isascii() else ():

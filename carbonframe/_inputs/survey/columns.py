@@ -21,6 +21,7 @@ OUTRIGHT = 3
 UNIDENTIFIED = "unidentified"
 BINOMIAL = re.compile(r"[A-Z][a-zë-]{2,}[ _]+(x |× ?)?[a-z][a-z.-]+.*")
 _GENUS, _EPITHET = re.compile(r"(?!.*aceae$)[A-Z][a-zë]{2,}"), re.compile(r"[a-z][a-z-]{4,}|spp?\.?")
+_CODE = re.compile(r"(?!DEAD|A?LIVE|TRUE|FALSE|GOOD|NONE)[A-Z]{4,6}\d?")
 _ABBREVIATION = re.compile(r"(?i)(?!dead|a?live)[a-z][a-z.]{2,7}")
 _WORDS = re.compile(r"(?i)(?!dead|a?live|true|false)\D{4,}|[^\x00-\u024f]+")
 _NAMES_LOOKED_UP = 40
@@ -263,12 +264,22 @@ def _bare_codes(reading: Reading) -> Cells | None:
     for cells in (c for c in reading.free if c.filled > 0.9):
         is_code = tokens(cells.header) in (("code",), ("codigo",), ("kode",)) and cells.distinct > 3
         is_name = cells.roles == {"tree": 1} and cells.distinct * 5 < reading.page.rows
-        if (is_code and cells.share(_ABBREVIATION.fullmatch) > 0.9) or (
-            is_name and cells.share(_WORDS.fullmatch) > 0.9
+        if (
+            (is_code and cells.share(_ABBREVIATION.fullmatch) > 0.9)
+            or (is_name and cells.share(_WORDS.fullmatch) > 0.9)
+            or _are_mixed_codes(reading, cells)
         ):
             reading.doubt(f'"{cells.header}" was taken to name the species.')
             return cells
     return None
+
+
+def _are_mixed_codes(reading: Reading, cells: Cells) -> bool:
+    """Under any header, codes such as PIAB that change from tree to tree."""
+    is_coded = (
+        not cells.roles and 3 < cells.distinct < reading.page.rows / 5 and cells.share(_CODE.fullmatch) > 0.9
+    )
+    return is_coded and reading.page.runs([cells.sql]) > reading.page.rows / 5
 
 
 def _may_name_trees(cells: Cells) -> bool:

@@ -1,6 +1,8 @@
-"""Columns of yes and no that say whether a row belongs to the sample."""
+"""Columns that say whether a row belongs to the sample."""
 
 from __future__ import annotations
+
+import re
 
 from carbonframe._base.core.sql import literal
 from carbonframe._inputs.inventory.codes import NO, YES
@@ -16,7 +18,12 @@ _INSIDE = frozenset(("in", "inside", "inplot", "within", "dentro"))
 _OUTSIDE = frozenset(("out", "outside", "outofplot", "fuera", "fora"))
 _VISITED = frozenset(("surveyed", "visited", "sampled", "measured", "accessible"))
 _MOST_OUTSIDE = 0.15
-_EXCLUDED = frozenset(("exclude", "excluded", "omit", "ignore", "duplicate", "remove"))
+_EXCLUDED = frozenset(("exclude", "excluded", "omit", "ignore", "duplicate", "remove")) | frozenset(
+    ("removal", "removed", "cut", "felled", "harvested", "thinned")
+)
+_AROUND = re.compile(
+    r"(?i)(buffer|guard)([ _](zone|strip|rows?|trees?))?|bordadura|out(side)?[ _](of[ _])?plot"
+)
 
 
 def _answers(cells: Cells, answer: str) -> list[str]:
@@ -48,6 +55,14 @@ def leave_out_flagged(reading: Reading) -> None:
                 f'The rows that "{cells.header}" marks are counted. If they should not be, list "{yes[0]}"'
                 " for that column under leave_out."
             )
+
+
+def leave_out_buffers(reading: Reading) -> None:
+    """Trees around a plot are often mapped as its neighbours. A buffer with plots of its own is a stand."""
+    for cells in [cells for cells in reading.free if 1 < cells.distinct <= 4]:
+        around = [text for text in cells.values if _AROUND.fullmatch(text)]
+        if around and reading.page.varies_within(cells, reading.visit) > 0.5:
+            _leave_out(reading, cells, around, "trees stand outside their plot")
 
 
 def _leave_out_edge(reading: Reading, cells: Cells, outside: list[str]) -> None:

@@ -141,6 +141,7 @@ def _in_blocks_of_rows(reading: Reading) -> list[Cells]:
     codes = [c for c in labels if not c.is_numeric or c.numbers[0] < 3 or c.roles or c.says(_OF_LABELS)]
     codes = [cells for cells in codes if not cells.holds_dates or cells.is_whole]
     found = [cells for cells in codes if page.runs([cells.sql]) <= 2.5 * cells.distinct]
+    found = [cells for cells in found if cells.roles or cells.share(next(iter(cells.values)).__eq__) < 0.9]
     species = reading.key("species")
     return sorted(
         (c for c in found if not species or page.varies_within(c, species)), key=lambda c: -c.distinct

@@ -53,6 +53,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     sheet = stack.set_sheet_apart(reading)
     if not reading.get("plot") and (parent := page.find("_parent_index", "PARENT_KEY")):
         reading.read("plot", parent)
+    flags.leave_out_buffers(reading)
     levels.join_focal_trees(reading)
     levels.join_sites(reading)
     visits.find_visits(reading)

@@ -44,6 +44,11 @@ def knowing(catalog: Catalog) -> Callable[[str], bool]:
     return cache(lambda name: catalog.identify(name).genus is not None)
 
 
+def full_year(last_digits: str) -> str:
+    """The latest year so far that ends in two digits."""
+    return f"{20 if 2000 + int(last_digits) <= datetime.date.today().year else 19}{last_digits}"
+
+
 def number_in(header: str) -> str:
     """The last number of a header, or nothing."""
     return next((word for word in reversed(tokens(header)) if word.isdigit()), "")

@@ -37,6 +37,9 @@ ACROSS = frozenset(
         "perp",
         "perpendicular",
         "cross",
+        "northsouth",
+        "eastwest",
+        "westeast",
     ]
 )
 _SEVERAL = re.compile(SEVERAL)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import re
 from collections import defaultdict
 
@@ -15,7 +14,7 @@ from carbonframe._inputs.sheets.roles import own_words, roles
 from carbonframe._inputs.sheets.units import is_unit
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, known_match, score, stated_unit
 from carbonframe._inputs.survey.page import Cells
-from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.reading import Reading, full_year
 from carbonframe._inputs.survey.several import ACROSS, date_the_rest, explain_several, holds_sizes
 
 _MEAN = frozenset(
@@ -53,6 +52,7 @@ _ORDER = frozenset(
 # The height of a measurement near the ground, as in DAP30 and D0.3. In D1.30 it is breast height.
 _LOW = re.compile(r"(?<!\d)(?<!\d[.,_ ])(0[.,_]?30?|30)(?!\d)")
 _ONLY_A_YEAR = re.compile(r"(?i)(x|y|yr|spring|summer|fall|autumn|winter)?[\W_]*(19|20)?\d\d")
+_OF_POSITIONS = "x y z easting northing bearing azimuth distance dist precision"
 _CLASSES = "class classe clase klasse category"
 _LESSER = ("last", "initial", "previous", "prev", "prior", *_CLASSES.split())
 
@@ -67,7 +67,7 @@ def find_sizes(reading: Reading) -> None:
         if name == "girth_cm" and reading.get("dbh_cm"):
             found = [c for c in found if _fills_gaps(reading, c)]
         if found:
-            _choose(reading, name, found)
+            _choose(reading, name, [found[0], *(c for c in found[1:] if not _is_of_plots(reading, c))])
     if not reading.diameter:
         _find_among_values(reading)
     if not reading.diameter and not reading.left_to_the_reader:
@@ -82,6 +82,13 @@ def find_sizes(reading: Reading) -> None:
         for use in reading.uses:
             use.year = None
     explain_several(reading)
+
+
+def _is_of_plots(reading: Reading, cells: Cells) -> bool:
+    """A plot's mean or largest diameter is the same on all its rows."""
+    page = reading.page
+    is_full = cells.filled > 0.9 and cells.is_numeric and cells.numbers[0] > 0 and not cells.is_whole
+    return bool(is_full and 1 < page.runs([cells.sql]) < page.rows / 10)
 
 
 def _find_among_values(reading: Reading) -> None:
@@ -146,6 +153,7 @@ def _ask_for_diameters(reading: Reading) -> None:
     """With no heights beside them, values cannot tell a diameter from a girth."""
     likely = [c for c in reading.free if holds_sizes(c) and not c.roles and c.distinct >= 10]
     likely = [c for c in likely if c.is_numeric and 2 <= c.median <= 1000 and not _counts_rows(c)]
+    likely = [c for c in likely if not c.says(_OF_POSITIONS)]
     lettered = [c for c in likely if own_words(c.header)[:1] == ("d",) and _rises_with_heights(reading, c)]
     if len(lettered) == 1:
         reading.read("dbh_cm", lettered[0], unit=stated_unit(lettered[0], "dbh_cm"))
@@ -275,8 +283,7 @@ def _by_year(found: list[Cells]) -> dict[str, list[Cells]]:
             if re.fullmatch(r"(19|20)\d\d", number):
                 years[number].append(cells)
             elif len(number) == 2 and len(set(short)) > 1 and not is_counting:
-                is_recent = 2000 + int(number) <= datetime.date.today().year
-                years[f"{20 if is_recent else 19}{number}"].append(cells)
+                years[full_year(number)].append(cells)
     return years
 
 

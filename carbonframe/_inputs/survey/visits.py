@@ -17,7 +17,7 @@ from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.role_words import OTHERWISE
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, holds_years, score
 from carbonframe._inputs.survey.page import Cells
-from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.reading import Reading, full_year
 from carbonframe._inputs.survey.rounds import (
     SHORT_PAUSE_DAYS,
     USUAL_VISIT_DAYS,
@@ -92,6 +92,8 @@ def _is_counted_for_each_plot(reading: Reading, dates: dict[str, datetime.date])
 def _date_by_name(reading: Reading, campaign: Cells) -> None:
     """Campaigns such as "Survey 2015" and "Survey 2020" have a year, if no day."""
     years = {name: re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name) for name in campaign.values}
+    if "year" in campaign.roles and campaign.share(re.compile(r"\d\d").fullmatch) == 1:
+        years = {name: [full_year(name)] for name in sorted(campaign.values, key=full_year)}
     if (
         all(len(own) == 1 for own in years.values())
         and len({own[0] for own in years.values()}) == len(years) > 1

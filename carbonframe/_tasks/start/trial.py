@@ -71,7 +71,9 @@ def _visits_to_read(trial: Trial) -> str | None:
     if "undated_campaign" in trial.errors:
         names = [_NUMBERED.fullmatch(own["campaign"]) for own in campaigns]
         is_series = all(names) and len({name[1].lower() for name in names if name}) == 1
-        return "last until dated" if is_series else None
+        numbers = sorted(int(name[2]) for name in names if name)
+        # 10 may be 2010, and come after 98.
+        return "last until dated" if is_series and numbers[-1] - numbers[0] < 50 else None
     return "last" if trial.is_ragged else None
 
 

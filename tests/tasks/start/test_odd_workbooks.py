@@ -65,3 +65,38 @@ def test_numbered_plots_that_share_one_map_are_its_subplots(init, across_m, plot
         [["stand", "plot", "species", "dbh_cm", "x_coord", "y_coord"], *rows], *AREA, "--stand-area-ha", 90
     )
     assert project.load()["plot"].nunique() == plots
+
+
+@pytest.mark.parametrize(("is_a_stand", "trees"), [(False, 12), (True, 24)])
+def test_trees_in_the_buffer_around_a_plot_are_not_in_it(init, is_a_stand, trees):
+    rows = [[n // 12, OAK, 30, "buffer" if (n // 12 if is_a_stand else n % 2) else "core"] for n in range(24)]
+    assert len(init([["plot", "species", "dbh_cm", "position"], *rows], *AREA).load()) == trees
+
+
+def test_under_bare_letters_codes_are_species_and_a_rare_class_is_no_plot(init):
+    codes = ("PIAB", "ABAL", "FASY", "ACPS")
+    rows = [[20 + n, codes[n % 4], 3 if n == 20 else 1] for n in range(40)]
+    trees = init([["d", "s", "e"], *rows], *AREA, "--site", "46,6.5").load()
+    assert (set(trees.species), trees["plot"].nunique()) == (set(codes), 1)
+
+
+def test_years_of_two_digits_run_on_past_2000(init):
+    rows = [
+        [plot, year, n, OAK, n + size]
+        for year, size in ((98, 20), (10, 24))
+        for plot in (4, 5)
+        for n in range(9)
+    ]
+    project = init([["PPLOT", "YEAR", "TAG", "species", "dbh_cm"], *rows], *AREA)
+    assert [day.year for day in project.settings["campaigns"].values()] == [1998, 2010]
+    assert project.load().groupby(["campaign", "plot"]).size().tolist() == [9] * 4
+
+
+def test_a_plots_mean_diameter_is_no_second_stem(init):
+    rows = [[n // 20, OAK, 20.5 + n % 20, 30.1 + n // 20] for n in range(60)]
+    assert len(init([["plot", "species", "BHD", "BHD_2"], *rows], *AREA).load()) == 60
+
+
+def test_trees_that_are_marked_as_removed_are_asked_about(init):
+    rows = [[1, OAK, 30, "TRUE" if n < 3 else "FALSE"] for n in range(12)]
+    assert 'that "removal" marks' in init([["plot", "species", "dbh_cm", "removal"], *rows], *AREA).doubts
