@@ -16,9 +16,11 @@ from carbonframe._inputs.survey import (
     flags,
     levels,
     missed,
+    names,
     nests,
     no_trees,
     no_values,
+    sites,
     sizes,
     snags,
     stack,
@@ -47,22 +49,22 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     columns.find_plain_columns(reading)
     tallies.find_tally_of_species(reading)
     tallies.find_tally_of_stems(reading)
-    columns.find_species(reading)
+    names.find_species(reading)
     flags.leave_out_flagged(reading)
     levels.find_labels(reading)
     sheet = stack.set_sheet_apart(reading)
     if not reading.get("plot") and (parent := page.find("_parent_index", "PARENT_KEY")):
         reading.read("plot", parent)
     flags.leave_out_buffers(reading)
-    levels.join_focal_trees(reading)
-    levels.join_sites(reading)
+    sites.join_focal_trees(reading)
+    sites.join_sites(reading)
     visits.find_visits(reading)
     if sheet:
         stack.explain_sheets(reading, sheet)
     missed.find_missed_levels(reading)
     missed.ask_about_blocks(reading)
     levels.drop_what_varies(reading)
-    levels.drop_false_counts(reading)
+    tallies.drop_false_counts(reading)
     status.find_status(reading)
     if of_snags:
         snags.join_snags(reading, of_snags)

@@ -11,8 +11,9 @@ from carbonframe._base.core.findings import Findings
 from carbonframe._inputs.sheets.lookups import Lookup, as_key, look_up, taken_as
 from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.units import squash
-from carbonframe._inputs.survey.columns import BINOMIAL, known_match
+from carbonframe._inputs.survey.columns import known_match
 from carbonframe._inputs.survey.exports import NEON, NEON_TABLES, is_neon
+from carbonframe._inputs.survey.names import BINOMIAL
 from carbonframe._inputs.survey.page import Cells, Page
 from carbonframe._inputs.survey.reading import Reading
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from itertools import pairwise
 from statistics import fmean
 
@@ -13,7 +14,7 @@ from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.several import SEVERAL
 from carbonframe._inputs.survey.columns import candidates, stated_unit
 from carbonframe._inputs.survey.page import NUMBER, Cells
-from carbonframe._inputs.survey.reading import Reading, number_in
+from carbonframe._inputs.survey.reading import Reading, full_year, number_in
 
 ACROSS = frozenset(
     [
@@ -168,3 +169,22 @@ def _as_visits(reading: Reading, several: list[Cells]) -> None:
             f" visit. For the change, give each its year under [columns.trees] instead: {lines}. Then delete"
             " them from extra_tree_columns."
         )
+
+
+def by_year(found: list[Cells]) -> dict[str, list[Cells]]:
+    """Of headers such as `dbh_2015`, or `DBH98` beside `DBH05`."""
+    years = defaultdict(list)
+    short = [n for cells in found for n in own_words(cells.header) if re.fullmatch(r"\d\d", n)]
+    numbers = [list(filter(str.isdigit, own_words(cells.header))) for cells in found]
+    is_counting = any(re.search(r"(?<![\d.,])0?[12](?![\d.,])", cells.header) for cells in found)
+    is_counting &= len(short) < len(found) or any(int(n) + 1 in map(int, short) for n in short if int(n) < 3)
+    # As in DAP1/06, DAP2/06 and DAP1/11: the stems are counted anew in each year.
+    of_first_stems = {own[1] for own in numbers if len(own) == 2 and own[0] == "1" and len(own[1]) == 2}
+    is_counting &= len(of_first_stems) < 2
+    for cells in found:
+        for number in filter(str.isdigit, own_words(cells.header)):
+            if re.fullmatch(r"(19|20)\d\d", number):
+                years[number].append(cells)
+            elif len(number) == 2 and len(set(short)) > 1 and not is_counting:
+                years[full_year(number)].append(cells)
+    return years

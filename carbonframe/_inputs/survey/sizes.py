@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 
-from carbonframe._base.core.findings import Finding
-from carbonframe._base.core.sql import literal
-from carbonframe._base.core.text import listed
-from carbonframe._inputs.sheets.loose import tokens, unit_among
-from carbonframe._inputs.sheets.plausible import proportion
-from carbonframe._inputs.sheets.roles import own_words, roles
+from carbonframe._inputs.sheets.loose import tokens
+from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.units import is_unit
-from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, known_match, score, stated_unit
+from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, score, stated_unit
 from carbonframe._inputs.survey.page import Cells
-from carbonframe._inputs.survey.reading import Reading, full_year
-from carbonframe._inputs.survey.several import ACROSS, date_the_rest, explain_several, holds_sizes
+from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.several import ACROSS, by_year, date_the_rest, explain_several, holds_sizes
+from carbonframe._inputs.survey.unheaded import find_unheaded
 
 _MEAN = frozenset(
     ("mean", "avg", "average", "med", "medio", "media", "moy", "moyen", "prom", "promedio", "mittel")
@@ -51,10 +47,6 @@ _ORDER = frozenset(
 )
 # The height of a measurement near the ground, as in DAP30 and D0.3. In D1.30 it is breast height.
 _LOW = re.compile(r"(?<!\d)(?<!\d[.,_ ])(0[.,_]?30?|30)(?!\d)")
-_ONLY_A_YEAR = re.compile(r"(?i)(x|y|yr|spring|summer|fall|autumn|winter)?[\W_]*(19|20)?\d\d")
-_OF_POSITIONS = "x y z easting northing bearing azimuth distance dist precision"
-_CLASSES = "class classe clase klasse category"
-_LESSER = ("last", "initial", "previous", "prev", "prior", *_CLASSES.split())
 
 
 def find_sizes(reading: Reading) -> None:
@@ -68,14 +60,7 @@ def find_sizes(reading: Reading) -> None:
             found = [c for c in found if _fills_gaps(reading, c)]
         if found:
             _choose(reading, name, [found[0], *(c for c in found[1:] if not _is_of_plots(reading, c))])
-    if not reading.diameter:
-        _find_among_values(reading)
-    if not reading.diameter and not reading.left_to_the_reader:
-        _take_the_only_one(reading)
-    if not reading.diameter and not reading.left_to_the_reader:
-        _find_under_years(reading)
-    if not reading.diameter and not reading.left_to_the_reader and not candidates(reading, "dsh_cm"):
-        _ask_for_diameters(reading)
+    find_unheaded(reading)
     if any(use.year for use in reading.uses if use.name in ("dbh_cm", "girth_cm")):
         date_the_rest(reading)
     else:
@@ -91,111 +76,6 @@ def _is_of_plots(reading: Reading, cells: Cells) -> bool:
     return bool(is_full and 1 < page.runs([cells.sql]) < page.rows / 10)
 
 
-def _find_among_values(reading: Reading) -> None:
-    """A row for each measure: one column names it, and another has its value."""
-    page = reading.page
-    value = page.find("value", "valor", "valeur", "wert")
-    for kind in (cells for cells in reading.free if value and 1 < cells.distinct <= 20):
-        for name in ("dbh_cm", "girth_cm"):
-            if value and len(own := [text for text in kind.values if roles(text).get(name) == 1]) == 1:
-                reading.read(name, value, unit=unit_among(tokens(own[0]), "cm"))
-                reading.by_header("leave_out", kind, [text for text in kind.values if text not in own])
-                page.keep(f"{kind.sql} = {literal(own[0])}")
-                reading.doubt(f'Only the rows with "{own[0]}" under "{kind.header}" were read.')
-                return
-
-
-def _take_the_only_one(reading: Reading) -> None:
-    """Beside another diameter, `DBH_last` is an earlier one, and `DBH class` a rounded one."""
-    for name in ("dbh_cm", "girth_cm"):
-        found = [
-            cells
-            for cells in reading.free
-            if name in roles(" ".join(word for word in own_words(cells.header) if word not in _LESSER))
-            and holds_sizes(cells)
-            and not _numbers_classes(cells)
-        ]
-        if len(found) == 1:
-            reading.read(name, found[0], unit=stated_unit(found[0], name))
-            reading.doubt(
-                f'"{found[0].header}" was read, since no other column has the sizes.'
-                + " Each value counts as the middle of its class." * found[0].says(_CLASSES)
-            )
-            return
-
-
-def _numbers_classes(cells: Cells) -> bool:
-    return cells.says(_CLASSES) and _counts_rows(cells)
-
-
-def _find_under_years(reading: Reading) -> None:
-    """Headers that only date their columns, as "2015" and "Fall'15" do. The values are close, and grow."""
-    dated = [c for c in reading.free if not c.roles and holds_sizes(c) and _ONLY_A_YEAR.fullmatch(c.header)]
-    years = {year: own[0] for year, own in sorted(_by_year(dated).items()) if len(own) == 1}
-    if len(years) < 2 or not all(2 <= cells.median <= 1000 for cells in years.values()):
-        return
-    first, *_, last = (cells.number for cells in years.values())
-    rows, grown, alike = reading.page.one(
-        f"count(*), avg(({last} > {first})::INTEGER), corr({first}, {last})",
-        f"WHERE {first} > 0 AND {last} > 0",
-    )
-    if rows >= 20 and grown > 0.6 and (alike or 0) > 0.9:
-        for year, cells in years.items():
-            reading.read("dbh_cm", cells, year=year)
-        headers = listed([f'"{cells.header}"' for cells in years.values()])
-        reading.doubt(
-            f"No header says diameter. {headers} were taken for each year's, since they grow. They may be"
-            " girths or heights."
-        )
-
-
-def _ask_for_diameters(reading: Reading) -> None:
-    """With no heights beside them, values cannot tell a diameter from a girth."""
-    likely = [c for c in reading.free if holds_sizes(c) and not c.roles and c.distinct >= 10]
-    likely = [c for c in likely if c.is_numeric and 2 <= c.median <= 1000 and not _counts_rows(c)]
-    likely = [c for c in likely if not c.says(_OF_POSITIONS)]
-    lettered = [c for c in likely if own_words(c.header)[:1] == ("d",) and _rises_with_heights(reading, c)]
-    if len(lettered) == 1:
-        reading.read("dbh_cm", lettered[0], unit=stated_unit(lettered[0], "dbh_cm"))
-        reading.doubt(f'"{lettered[0].header}" was taken for the diameter, since it rises with the heights.')
-    elif len(fitting := [cells for cells in likely if _suits_the_heights(reading, cells)]) == 1:
-        reading.read("dbh_cm", fitting[0], unit="cm")
-        reading.doubt(
-            f'No header says diameter. "{fitting[0].header}" was taken for it, in centimetres, since it'
-            " suits the heights."
-        )
-    elif likely:
-        ranges = listed([f'"{c.header}" ({c.numbers[0]:.4g} to {c.numbers[-1]:.4g})' for c in likely])
-        message = (
-            f"has no header that says diameter or girth. It may be {ranges}. Start again with"
-            f' --column dbh_cm="{likely[0].header}" or --column girth_cm="{likely[0].header}", or add'
-            " such a line under [columns.trees]."
-        )
-        reading.questions.append(Finding("error", "missing_column", message))
-
-
-def _rises_with_heights(reading: Reading, cells: Cells) -> bool:
-    if (height := reading.cells("height_m")) is None or known_match(cells.header):
-        return False
-    d, h = cells.number, height.number
-    rows, correlation = reading.page.one(f"count(*), corr(ln({d}), ln({h}))", f"WHERE {d} > 0 AND {h} > 0")
-    return bool(rows >= 20 and 0.5 < (correlation or 0) < 0.99)
-
-
-def _suits_the_heights(reading: Reading, cells: Cells) -> bool:
-    """It rises with them, and gives the trees a usual shape. A girth would make them squat."""
-    height = reading.get("height_m")
-    if height is None or height.unit not in (None, "m") or not _rises_with_heights(reading, cells):
-        return False
-    d, h = cells.number, height.cells[0].number
-    size, tall = reading.page.one(f"median({d}), median({h})", f"WHERE {d} > 0 AND {h} > 0")
-    return 0.8 < proportion(size, tall) < 1.8
-
-
-def _counts_rows(cells: Cells) -> bool:
-    return cells.is_whole and cells.numbers[0] <= 1 and cells.distinct >= 0.9 * cells.numbers[-1]
-
-
 def _fills_gaps(reading: Reading, girth: Cells) -> bool:
     dbh = " AND ".join(f"{c.sql} IS NULL" for use in reading.uses if use.name == "dbh_cm" for c in use.cells)
     return score(girth, "girth_cm") == OUTRIGHT or bool(
@@ -204,7 +84,7 @@ def _fills_gaps(reading: Reading, girth: Cells) -> bool:
 
 
 def _choose(reading: Reading, name: str, found: list[Cells]) -> None:
-    years = _by_year(found)
+    years = by_year(found)
     if len(years) > 1 and (name != "height_m" or any(use.year for use in reading.uses)):
         for year, own in sorted(years.items()):
             own = [cells for cells in own if cells.says("live alive")] or own
@@ -266,25 +146,6 @@ def _agree(reading: Reading, one: Cells, other: Cells) -> bool:
         f"quantile_cont({ratio}, 0.1), quantile_cont({ratio}, 0.9), count({ratio})"
     )
     return bool(rows >= 3 and low > 0 and high / low < 1.15)
-
-
-def _by_year(found: list[Cells]) -> dict[str, list[Cells]]:
-    """Of headers such as `dbh_2015`, or `DBH98` beside `DBH05`."""
-    years = defaultdict(list)
-    short = [n for cells in found for n in own_words(cells.header) if re.fullmatch(r"\d\d", n)]
-    numbers = [list(filter(str.isdigit, own_words(cells.header))) for cells in found]
-    is_counting = any(re.search(r"(?<![\d.,])0?[12](?![\d.,])", cells.header) for cells in found)
-    is_counting &= len(short) < len(found) or any(int(n) + 1 in map(int, short) for n in short if int(n) < 3)
-    # As in DAP1/06, DAP2/06 and DAP1/11: the stems are counted anew in each year.
-    of_first_stems = {own[1] for own in numbers if len(own) == 2 and own[0] == "1" and len(own[1]) == 2}
-    is_counting &= len(of_first_stems) < 2
-    for cells in found:
-        for number in filter(str.isdigit, own_words(cells.header)):
-            if re.fullmatch(r"(19|20)\d\d", number):
-                years[number].append(cells)
-            elif len(number) == 2 and len(set(short)) > 1 and not is_counting:
-                years[full_year(number)].append(cells)
-    return years
 
 
 def _one_measure(found: list[Cells], name: str) -> list[Cells]:

@@ -1,4 +1,4 @@
-"""Tallies: a row for each diameter, with the numbers of trees beside it."""
+"""Numbers of trees on a row: tallies, and counts that are of something else."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ import numpy as np
 
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.headers import mapping_value
-from carbonframe._inputs.survey.columns import candidates, known_match
+from carbonframe._inputs.sheets.loose import tokens
+from carbonframe._inputs.sheets.roles import names_level
+from carbonframe._inputs.survey.columns import candidates, known_match, score
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
@@ -77,3 +79,50 @@ def ask_about_tally(reading: Reading) -> None:
         if len(counts) > 1:
             message += f" If each is a species, add count = {mapping_value(*counts)} instead."
         reading.doubt(message)
+
+
+def drop_false_counts(reading: Reading) -> None:
+    """A count may be of a plot's trees, of something else there, or of one tree's stems."""
+    count = reading.cells("count")
+    if count is None or reading.is_settled("count"):
+        return
+    if _is_the_plots_total(reading, count) or (score(count, "count") < 1 and _is_of_the_plot(reading, count)):
+        reading.drop("count")
+    elif names_level(_singular(count.header), "stem") and _has_a_tag_each(reading, count):
+        reading.drop("count")
+        reading.doubt(
+            f'Each tagged tree counts once, whatever its "{count.header}". If each of its stems has the'
+            f" row's diameter, add count = {mapping_value(count.header)} under [columns.trees]."
+        )
+    elif score(count, "count") < 1 and count.numbers[-1] > 1 and not count.says("stem stems"):
+        reading.doubt(f'"{count.header}" was taken for the number of trees that each row stands for.')
+
+
+def _is_the_plots_total(reading: Reading, count: Cells) -> bool:
+    if count.median <= 1:
+        return False
+    groups = (
+        f"SELECT min({count.number}) = count(*) OR count(DISTINCT {count.sql}) = count(*) AND"
+        f" max({count.number}) = count(*) AS is_total, count(*) AS n FROM rows GROUP BY"
+        f" {', '.join(reading.visit) or '()'}"
+    )
+    share = reading.page.query(f"SELECT avg(is_total::INTEGER) FROM ({groups}) WHERE n > 2")[0][0]
+    return (share or 0) > 0.6
+
+
+def _is_of_the_plot(reading: Reading, count: Cells) -> bool:
+    """A count of something else, such as the animals that were seen there."""
+    page, visit = reading.page, reading.visit
+    return (
+        count.distinct > 1 and page.rows > 3 * page.groups(visit) and page.varies_within(count, visit) < 0.1
+    )
+
+
+def _singular(header: str) -> str:
+    return " ".join(word.removesuffix("s") for word in tokens(header))
+
+
+def _has_a_tag_each(reading: Reading, count: Cells) -> bool:
+    """The rows with several stems are single trees, and no tally."""
+    tree = reading.cells("tree")
+    return bool(tree and tree.filled > 0.95 and count.share("1".__eq__) > 0.7 and count.distinct > 1)

@@ -14,7 +14,7 @@ from carbonframe._inputs.catalog.abbreviations import spelled_out
 from carbonframe._inputs.catalog.choice import is_understood
 from carbonframe._inputs.inventory.files import find_tables
 from carbonframe._inputs.land.site import as_site
-from carbonframe._inputs.survey.columns import UNIDENTIFIED
+from carbonframe._inputs.survey.names import UNIDENTIFIED
 from carbonframe._tasks.editing.folder import keep_copy
 from carbonframe._tasks.editing.settings_file import Section, editing, section
 from carbonframe._tasks.editing.state import State, lacks_plot_area

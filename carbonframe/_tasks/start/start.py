@@ -21,8 +21,8 @@ from carbonframe._inputs.catalog import Catalog, load_catalog
 from carbonframe._inputs.inventory.files import find_boundaries, find_tables
 from carbonframe._inputs.inventory.sheet_settings import Sampling
 from carbonframe._inputs.sheets.source import SUFFIXES
-from carbonframe._inputs.survey.columns import UNIDENTIFIED
 from carbonframe._inputs.survey.exports import FIA
+from carbonframe._inputs.survey.names import UNIDENTIFIED
 from carbonframe._inputs.survey.reading import Facts, knowing
 from carbonframe._inputs.survey.understand import Understanding, understand
 from carbonframe._tasks.start.next_steps import guesses, next_steps

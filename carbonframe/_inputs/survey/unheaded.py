@@ -1,0 +1,137 @@
+"""Diameters that no header names outright."""
+
+from __future__ import annotations
+
+import re
+
+from carbonframe._base.core.findings import Finding
+from carbonframe._base.core.sql import literal
+from carbonframe._base.core.text import listed
+from carbonframe._inputs.sheets.loose import tokens, unit_among
+from carbonframe._inputs.sheets.plausible import proportion
+from carbonframe._inputs.sheets.roles import own_words, roles
+from carbonframe._inputs.survey.columns import candidates, known_match, stated_unit
+from carbonframe._inputs.survey.page import Cells
+from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.several import by_year, holds_sizes
+
+_ONLY_A_YEAR = re.compile(r"(?i)(x|y|yr|spring|summer|fall|autumn|winter)?[\W_]*(19|20)?\d\d")
+_OF_POSITIONS = "x y z easting northing bearing azimuth distance dist precision"
+_CLASSES = "class classe clase klasse category"
+_LESSER = ("last", "initial", "previous", "prev", "prior", *_CLASSES.split())
+
+
+def find_unheaded(reading: Reading) -> None:
+    """From the surest sign to the weakest. The last step asks."""
+    if not reading.diameter:
+        _find_among_values(reading)
+    for step in (_take_the_only_one, _find_under_years):
+        if not reading.diameter and not reading.left_to_the_reader:
+            step(reading)
+    if not reading.diameter and not reading.left_to_the_reader and not candidates(reading, "dsh_cm"):
+        _ask_for_diameters(reading)
+
+
+def _find_among_values(reading: Reading) -> None:
+    """A row for each measure: one column names it, and another has its value."""
+    page = reading.page
+    value = page.find("value", "valor", "valeur", "wert")
+    for kind in (cells for cells in reading.free if value and 1 < cells.distinct <= 20):
+        for name in ("dbh_cm", "girth_cm"):
+            if value and len(own := [text for text in kind.values if roles(text).get(name) == 1]) == 1:
+                reading.read(name, value, unit=unit_among(tokens(own[0]), "cm"))
+                reading.by_header("leave_out", kind, [text for text in kind.values if text not in own])
+                page.keep(f"{kind.sql} = {literal(own[0])}")
+                reading.doubt(f'Only the rows with "{own[0]}" under "{kind.header}" were read.')
+                return
+
+
+def _take_the_only_one(reading: Reading) -> None:
+    """Beside another diameter, `DBH_last` is an earlier one, and `DBH class` a rounded one."""
+    for name in ("dbh_cm", "girth_cm"):
+        found = [
+            cells
+            for cells in reading.free
+            if name in roles(" ".join(word for word in own_words(cells.header) if word not in _LESSER))
+            and holds_sizes(cells)
+            and not _numbers_classes(cells)
+        ]
+        if len(found) == 1:
+            reading.read(name, found[0], unit=stated_unit(found[0], name))
+            reading.doubt(
+                f'"{found[0].header}" was read, since no other column has the sizes.'
+                + " Each value counts as the middle of its class." * found[0].says(_CLASSES)
+            )
+            return
+
+
+def _numbers_classes(cells: Cells) -> bool:
+    return cells.says(_CLASSES) and _counts_rows(cells)
+
+
+def _find_under_years(reading: Reading) -> None:
+    """Headers that only date their columns, as "2015" and "Fall'15" do. The values are close, and grow."""
+    dated = [c for c in reading.free if not c.roles and holds_sizes(c) and _ONLY_A_YEAR.fullmatch(c.header)]
+    years = {year: own[0] for year, own in sorted(by_year(dated).items()) if len(own) == 1}
+    if len(years) < 2 or not all(2 <= cells.median <= 1000 for cells in years.values()):
+        return
+    first, *_, last = (cells.number for cells in years.values())
+    rows, grown, alike = reading.page.one(
+        f"count(*), avg(({last} > {first})::INTEGER), corr({first}, {last})",
+        f"WHERE {first} > 0 AND {last} > 0",
+    )
+    if rows >= 20 and grown > 0.6 and (alike or 0) > 0.9:
+        for year, cells in years.items():
+            reading.read("dbh_cm", cells, year=year)
+        headers = listed([f'"{cells.header}"' for cells in years.values()])
+        reading.doubt(
+            f"No header says diameter. {headers} were taken for each year's, since they grow. They may be"
+            " girths or heights."
+        )
+
+
+def _ask_for_diameters(reading: Reading) -> None:
+    """With no heights beside them, values cannot tell a diameter from a girth."""
+    likely = [c for c in reading.free if holds_sizes(c) and not c.roles and c.distinct >= 10]
+    likely = [c for c in likely if c.is_numeric and 2 <= c.median <= 1000 and not _counts_rows(c)]
+    likely = [c for c in likely if not c.says(_OF_POSITIONS)]
+    lettered = [c for c in likely if own_words(c.header)[:1] == ("d",) and _rises_with_heights(reading, c)]
+    if len(lettered) == 1:
+        reading.read("dbh_cm", lettered[0], unit=stated_unit(lettered[0], "dbh_cm"))
+        reading.doubt(f'"{lettered[0].header}" was taken for the diameter, since it rises with the heights.')
+    elif len(fitting := [cells for cells in likely if _suits_the_heights(reading, cells)]) == 1:
+        reading.read("dbh_cm", fitting[0], unit="cm")
+        reading.doubt(
+            f'No header says diameter. "{fitting[0].header}" was taken for it, in centimetres, since it'
+            " suits the heights."
+        )
+    elif likely:
+        ranges = listed([f'"{c.header}" ({c.numbers[0]:.4g} to {c.numbers[-1]:.4g})' for c in likely])
+        message = (
+            f"has no header that says diameter or girth. It may be {ranges}. Start again with"
+            f' --column dbh_cm="{likely[0].header}" or --column girth_cm="{likely[0].header}", or add'
+            " such a line under [columns.trees]."
+        )
+        reading.questions.append(Finding("error", "missing_column", message))
+
+
+def _rises_with_heights(reading: Reading, cells: Cells) -> bool:
+    if (height := reading.cells("height_m")) is None or known_match(cells.header):
+        return False
+    d, h = cells.number, height.number
+    rows, correlation = reading.page.one(f"count(*), corr(ln({d}), ln({h}))", f"WHERE {d} > 0 AND {h} > 0")
+    return bool(rows >= 20 and 0.5 < (correlation or 0) < 0.99)
+
+
+def _suits_the_heights(reading: Reading, cells: Cells) -> bool:
+    """It rises with them, and gives the trees a usual shape. A girth would make them squat."""
+    height = reading.get("height_m")
+    if height is None or height.unit not in (None, "m") or not _rises_with_heights(reading, cells):
+        return False
+    d, h = cells.number, height.cells[0].number
+    size, tall = reading.page.one(f"median({d}), median({h})", f"WHERE {d} > 0 AND {h} > 0")
+    return 0.8 < proportion(size, tall) < 1.8
+
+
+def _counts_rows(cells: Cells) -> bool:
+    return cells.is_whole and cells.numbers[0] <= 1 and cells.distinct >= 0.9 * cells.numbers[-1]
