@@ -26,12 +26,17 @@ def plain(text: str, *, is_neat: bool) -> str:
     return number if is_neat else f"if(contains({text}, '_'), {NAN}, {number})"
 
 
+def narrow(text: str) -> str:
+    """SQL for a cell with the full-width digits of East Asian keyboards as plain ones."""
+    return f"translate({text}, '０１２３４５６７８９．', '0123456789.')"
+
+
 def _bare(text: str, unit: str | None) -> str:
     """SQL for a cell without what surrounds its number: spaces, a text mark, the column's own unit."""
     units = "|".join([*spellings(unit), shown(unit), "°" if unit == "deg" else unit]) if unit else ""
     units = f"_?({units})" if units else ""
     pattern = literal(rf"""(?i)^[\s\pZ\p{{Cf}}'+]+|^="|"$|[\s\pZ]*({units})?[\s\pZ\p{{Cf}}]*$""")
-    return f"replace(regexp_replace(nfc_normalize({text}), {pattern}, '', 'g'), '−', '-')"
+    return f"replace(regexp_replace({narrow(f'nfc_normalize({text})')}, {pattern}, '', 'g'), '−', '-')"
 
 
 def _sides(bare: str, unit: str | None) -> str:

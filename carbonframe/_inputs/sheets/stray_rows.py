@@ -7,7 +7,7 @@ from carbonframe._inputs.sheets.headers import Layout
 from carbonframe._inputs.sheets.sheet import Sheet
 from carbonframe._inputs.sheets.vocabulary import TOTAL_WORDS
 
-REMARK = literal(r"^[#*]|:|\S+ \S+ \S+ \S")
+REMARK = literal(r"^[#*]|:|\S+ \S+ \S+ \S|^[^\pL\pN]{3,}")
 _LABELS = ("campaign", "stand", "plot", "tree", "species", "genus")
 
 

@@ -18,6 +18,7 @@ from carbonframe._inputs.sheets.dates import read_dates
 from carbonframe._inputs.sheets.headers import recognised
 from carbonframe._inputs.sheets.held import Held
 from carbonframe._inputs.sheets.loose import tokens
+from carbonframe._inputs.sheets.numbers import narrow
 from carbonframe._inputs.sheets.options import Options
 from carbonframe._inputs.sheets.roles import roles
 from carbonframe._inputs.sheets.source import File, open_sheet
@@ -54,12 +55,12 @@ class Cells:
     def number(self) -> str:
         """SQL for its cells as numbers, and NULL for those that are none."""
         digits = _NUMBER.replace("'", "''")
-        written = f"try_cast(replace(regexp_extract({self.sql}, '{digits}', 1), ',', '.') AS DOUBLE)"
+        written = f"try_cast(replace(regexp_extract({narrow(self.sql)}, '{digits}', 1), ',', '.') AS DOUBLE)"
         return f"try_cast({self.sql} AS DOUBLE)" if self._is_plain else written
 
     @cached_property
     def _is_plain(self) -> bool:
-        return all(re.fullmatch(r"-?[\d.]+", text) for text in self.values)
+        return all(re.fullmatch(r"-?[0-9.]+", text) for text in self.values)
 
     @property
     def roles(self) -> dict[str, float]:

@@ -100,3 +100,17 @@ def test_a_plots_mean_diameter_is_no_second_stem(init):
 def test_trees_that_are_marked_as_removed_are_asked_about(init):
     rows = [[1, OAK, 30, "TRUE" if n < 3 else "FALSE"] for n in range(12)]
     assert 'that "removal" marks' in init([["plot", "species", "dbh_cm", "removal"], *rows], *AREA).doubts
+
+
+@pytest.mark.parametrize("rule", ["```", "-----"])
+def test_a_closing_rule_is_no_empty_plot_and_wide_digits_are_digits(init, rule):
+    rows = [
+        ["plot", "species", "dbh_cm"],
+        [1, OAK, "２０.５"],
+        [2, OAK, 31],
+        [3, OAK, "４０"],
+        [rule, "", ""],
+    ]
+    project = init(rows, *AREA)
+    assert project.load().dbh_cm.tolist() == [20.5, 31, 40]
+    assert project.db.execute("SELECT count(*) FROM input_plots").fetchall() == [(3,)]
