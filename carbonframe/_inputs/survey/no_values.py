@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.inventory.tables import TREES
@@ -79,6 +81,9 @@ def find_lost_points(reading: Reading) -> None:
     if size is None or height is None or size.year != height.year:
         return
     cells, dbh = size.cells[0], size.dbh_cm
+    largest = reading.page.one(f"max({cells.number})")[0] or 0
+    if not cells.median or largest < 2 * np.quantile(cells.numbers, 0.98):
+        return
     tall = f"({height.cells[0].number} * {factor(height.unit or 'm', 'm')})"
     shape = proportion_sql(dbh, tall)
     measured = f"{dbh} > 0 AND {tall} > 0"

@@ -56,11 +56,15 @@ class Cells:
         """SQL for its cells as numbers, and NULL for those that are none."""
         digits = _NUMBER.replace("'", "''")
         written = f"try_cast(replace(regexp_extract({narrow(self.sql)}, '{digits}', 1), ',', '.') AS DOUBLE)"
-        return f"try_cast({self.sql} AS DOUBLE)" if self._is_plain else written
+        if self._marks <= {"."}:
+            return f"try_cast({self.sql} AS DOUBLE)"
+        quick = f"try_cast(replace({self.sql}, ',', '.') AS DOUBLE)"
+        return f"coalesce({quick}, {written})" if self._marks == {","} else written
 
     @cached_property
-    def _is_plain(self) -> bool:
-        return all(re.fullmatch(r"-?[0-9.]+", text) for text in self.values)
+    def _marks(self) -> set[str]:
+        """What its commonest values have besides digits and a sign."""
+        return {mark for text in self.values for mark in text.removeprefix("-") or "-"} - set("0123456789")
 
     @property
     def roles(self) -> dict[str, float]:

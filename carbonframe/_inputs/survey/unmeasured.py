@@ -59,6 +59,8 @@ def set_small_aside(reading: Reading) -> None:
     size, height, tree = reading.diameter, reading.cells("height_m"), reading.cells("tree")
     if size is None or size.year or len(size.cells) > 1:
         return
+    if size.cells[0].filled * (size.cells[0].numbers > 0).sum() > 0.95 * len(size.cells[0].numbers):
+        return
     has_size, signs = _has_size(size), [f"{size.cells[0].number} = 0"]
     if height:
         usual, share = reading.page.one(
