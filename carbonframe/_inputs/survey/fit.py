@@ -71,22 +71,27 @@ def _fit_to_stands(reading: Reading) -> None:
 
 
 def _split_crowded_plots(reading: Reading, plot: Use) -> None:
-    """Plots that hold several forests' worth of trees are groups of plots. Their rows come in blocks."""
+    """Plots that hold several forests' worth of trees are groups of plots.
+
+    The column that splits them comes in blocks of rows, or is the only one that gives a usual forest.
+    """
     page, area_m2 = reading.page, reading.facts.plot_area_m2
     if not area_m2 or (basal := basal_area_m2_ha(reading) or 0) <= 150:
         return
     visits = page.groups(reading.visit)
     if page.rows / visits * 1e4 / area_m2 <= 3000:
         return
-    for cells in filter(None, [reading.cells("subplot"), *possible_levels(reading)]):
+    subplot, fitting, in_blocks = reading.cells("subplot"), [], []
+    for cells in filter(None, [subplot, *possible_levels(reading)]):
         key = [*reading.visit, cells.sql]
-        parts = page.groups(key)
-        is_in_blocks = cells is reading.cells("subplot") or page.runs(key) <= 1.5 * parts <= page.rows / 2
-        if is_in_blocks and 5 < basal * visits / parts < 80:
-            reading.uses = [use for use in reading.uses if use.name != "subplot"]
-            plot.cells.append(cells)
-            reading.doubt(f'The plots are too full for their area, so each "{cells.header}" is a plot.')
-            return
+        if 5 < basal * visits / (parts := page.groups(key)) < 80:
+            fitting.append(cells)
+            in_blocks += [cells] * (cells is subplot or page.runs(key) <= 1.5 * parts <= page.rows / 2)
+    if in_blocks or len(fitting) == 1:
+        cells = (in_blocks or fitting)[0]
+        reading.uses = [use for use in reading.uses if use.name != "subplot"]
+        plot.cells.append(cells)
+        reading.doubt(f'The plots are too full for their area, so each "{cells.header}" is a plot.')
 
 
 def _group_bare_quadrats(reading: Reading, plot: Use) -> None:

@@ -86,6 +86,7 @@ class Cells:
         found = [
             (float(m[1].replace(",", ".")), n) for text, n in self.values.items() if (m := NUMBER.match(text))
         ]
+        found = [(value, n) for value, n in found if np.isfinite(value)]
         return (
             np.sort(np.repeat([value for value, _ in found], [n for _, n in found])) if found else np.empty(0)
         )

@@ -94,7 +94,7 @@ def _stems_or_cross(reading: Reading, several: list[Cells]) -> None:
     first, second = (f"nullif({cells.number}, 0)" for cells in several[:2])
     ones, both, apart, rising, falling = reading.page.one(
         f"""count({first}), count({first} + {second}), median(abs(ln(abs({second} / {first})))),
-            count_if({second} > {first}), count_if({second} < {first})"""
+            count(*) FILTER ({second} > {first}), count(*) FILTER ({second} < {first})"""
     )
     headers = listed([f'"{cells.header}"' for cells in several])
     is_close = apart is not None and apart < 0.1

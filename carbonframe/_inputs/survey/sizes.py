@@ -9,7 +9,7 @@ from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.units import is_unit
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, score, stated_unit
 from carbonframe._inputs.survey.page import Cells
-from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.reading import Reading, number_in
 from carbonframe._inputs.survey.several import ACROSS, by_year, date_the_rest, explain_several, holds_sizes
 from carbonframe._inputs.survey.unheaded import find_unheaded
 
@@ -134,7 +134,8 @@ def _without_copies(reading: Reading, family: list[Cells], name: str) -> list[Ce
 
 def _are_equal(reading: Reading, one: Cells, other: Cells) -> bool:
     rows, equal = reading.page.one(
-        f"count(*), count_if({one.number} = {other.number})", f"WHERE {one.number} > 0 OR {other.number} > 0"
+        f"count(*), count(*) FILTER ({one.number} = {other.number})",
+        f"WHERE {one.number} > 0 OR {other.number} > 0",
     )
     return bool(rows >= 50 and equal > 0.98 * rows)
 
@@ -162,4 +163,5 @@ def _one_measure(found: list[Cells], name: str) -> list[Cells]:
 
     family = [cells for cells in found if base(cells) == base(found[0])]
     units = {stated_unit(cells, name) for cells in family} - {None}
-    return sorted(family, key=lambda cells: cells.index) if len(units) < 2 else found[:1]
+    family.sort(key=lambda cells: (int(number_in(cells.header) or 0), cells.index))
+    return family if len(units) < 2 else found[:1]

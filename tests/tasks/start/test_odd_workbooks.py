@@ -114,3 +114,19 @@ def test_a_closing_rule_is_no_empty_plot_and_wide_digits_are_digits(init, rule):
     project = init(rows, *AREA)
     assert project.load().dbh_cm.tolist() == [20.5, 31, 40]
     assert project.db.execute("SELECT count(*) FROM input_plots").fetchall() == [(3,)]
+
+
+def test_crowded_plots_are_split_though_the_rows_are_sorted_by_size(init):
+    rows = [[site, spot, OAK, 20 + n] for n in range(20) for site in ("Ox", "Elm") for spot in "abcdefgh"]
+    trees = init([["site", "pos", "species", "dbh_cm"], *rows], "--plot-area-m2", 400).load()
+    assert trees.groupby("plot").size().tolist() == [20] * 16
+
+
+def test_numbered_visits_may_stand_with_the_newest_first(init):
+    rows = [[1, OAK, 22 + n, 20 + n] for n in range(20)]
+    assert init([["plot", "species", "T2_DBH", "T1_DBH"], *rows], *AREA).load().dbh_cm.min() == 22
+
+
+def test_two_diameters_that_never_share_a_row_are_both_read(init):
+    rows = [[1, OAK, *((20, "") if n % 2 else ("", 5))] for n in range(60)]
+    assert init([["plot", "species", "DBH1", "DBH2"], *rows], *AREA).load().dbh_cm.sum() == 750
