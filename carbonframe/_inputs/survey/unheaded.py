@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 from carbonframe._base.core.findings import Finding
 from carbonframe._base.core.sql import literal
@@ -17,6 +18,7 @@ from carbonframe._inputs.survey.several import by_year, holds_sizes
 
 _ONLY_A_YEAR = re.compile(r"(?i)(x|y|yr|spring|summer|fall|autumn|winter)?[\W_]*(19|20)?\d\d")
 _OF_POSITIONS = "x y z easting northing bearing azimuth distance dist precision"
+_RANGE = re.compile(r"\d[\d.,]* ?(-|–|to|a) ?\d[\d.,]* ?[a-z]*")
 _CLASSES = "class classe clase klasse category"
 _LESSER = ("last", "initial", "previous", "prev", "prior", *_CLASSES.split())
 
@@ -52,9 +54,7 @@ def _take_the_only_one(reading: Reading) -> None:
         found = [
             cells
             for cells in reading.free
-            if name in roles(" ".join(word for word in own_words(cells.header) if word not in _LESSER))
-            and holds_sizes(cells)
-            and not _numbers_classes(cells)
+            if _may_head_sizes(cells, [name]) and holds_sizes(cells) and not _numbers_classes(cells)
         ]
         if len(found) == 1:
             reading.read(name, found[0], unit=stated_unit(found[0], name))
@@ -63,6 +63,11 @@ def _take_the_only_one(reading: Reading) -> None:
                 + " Each value counts as the middle of its class." * found[0].says(_CLASSES)
             )
             return
+
+
+def _may_head_sizes(cells: Cells, names: Collection[str] = ("dbh_cm", "girth_cm")) -> bool:
+    said = roles(" ".join(word for word in own_words(cells.header) if word not in _LESSER))
+    return not said.keys().isdisjoint(names)
 
 
 def _numbers_classes(cells: Cells) -> bool:
@@ -105,6 +110,13 @@ def _ask_for_diameters(reading: Reading) -> None:
             f'No header says diameter. "{fitting[0].header}" was taken for it, in centimetres, since it'
             " suits the heights."
         )
+    elif classes := [c for c in reading.free if _may_head_sizes(c) and c.share(_RANGE.fullmatch) > 0.3]:
+        example = next(filter(_RANGE.fullmatch, classes[0].values))
+        message = (
+            f'has classes such as "{example}", and the equations need one size for each tree. Add a column'
+            " dbh_cm with the middle of each class, and start again."
+        )
+        reading.questions.append(Finding("error", "missing_column", message, field=classes[0].header))
     elif likely:
         ranges = listed([f'"{c.header}" ({c.numbers[0]:.4g} to {c.numbers[-1]:.4g})' for c in likely])
         message = (

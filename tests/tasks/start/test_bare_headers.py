@@ -133,3 +133,11 @@ def test_the_neighbours_of_a_focal_tree_are_its_plot(init):
     ]
     project = init([["Plot", "Focal_sp", "Tree", "species", "dbh_cm"], *rows], *AREA)
     assert project.load().groupby("plot").size().tolist() == [8] * 6
+
+
+@pytest.mark.parametrize("header", ["DBH", "DBH class"])
+def test_classes_that_are_ranges_are_asked_about_by_name(init, header):
+    rows = [[1, OAK, f"{n}0-{n + 1}0", 10 * n + 5] for n in (1, 2, 3)]
+    project = init([["plot", "species", header], *(row[:3] for row in rows)], *AREA)
+    assert (project.exit_code, f"{header}: has classes such as" in project.said) == (1, True)
+    assert init([["plot", "species", header, "dbh_cm"], *rows], *AREA).load().dbh_cm.tolist() == [15, 25, 35]
