@@ -55,3 +55,18 @@ def keep_last_visits(staged: Staged, *, is_credited: bool) -> None:
         )
     message = f"the stock is of each plot's last visit, without {plural(rows or 0, 'earlier row')}. {advice}"
     staged.findings.add("error" if is_credited else "warning", "last_visits_only", message, **_SETTING)
+    _flag_part_visits(staged, visits)
+
+
+def _flag_part_visits(staged: Staged, visits: str) -> None:
+    found = staged.db.execute(
+        f"""SELECT coalesce(min(plot), '') FROM {visits} GROUP BY {fold("stand")}, {fold("plot")}
+            HAVING 3 * sum(n) FILTER (is_last) < max(n) ORDER BY 1"""
+    ).fetchall()
+    if found:
+        message = (
+            f"the last visit has under a third of the rows of an earlier one on {plural(len(found), 'plot')}:"
+            f" {listed([plot for (plot,) in found])}. If only some trees were measured, the stock is too low."
+            " List that visit under [sheets] leave_out."
+        )
+        staged.findings.warning("last_visits_only", message, **_SETTING)

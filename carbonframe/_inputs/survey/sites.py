@@ -19,6 +19,8 @@ _EITHER_WAY = frozenset(
 _SPELT_OUT = re.compile(r"[A-Z]{3}(?<!PLO)(?<!LOT)")
 _MOST_IN_A_CLUSTER = 12
 _MOST_LAYERS = 8
+# Where fewer of the plots' names occur at two sites, those may be slips.
+_FEW_SHARED = 0.15
 
 
 def join_focal_trees(reading: Reading) -> None:
@@ -65,7 +67,7 @@ def join_sites(reading: Reading) -> None:
     for cells in sorted(dict.fromkeys(outer), key=lambda cells: -cells.distinct):
         key = reading.key("stand", "plot")
         is_plain = max(score(cells, role) for role in ("site", "stand")) >= 0.5 and cells.filled > 0.95
-        if not page.varies_within(cells, key) or not (is_plain or is_in_blocks(reading, cells)):
+        if not (shared := page.varies_within(cells, key)) or not (is_plain or is_in_blocks(reading, cells)):
             continue
         is_one_block = page.runs(key) <= 1.2 * page.groups(key)
         is_of_species = _follows_the_species(reading, cells)
@@ -85,7 +87,7 @@ def join_sites(reading: Reading) -> None:
             reading.passed_over.append(cells)
         else:
             plot.cells.insert(0, cells)
-            is_unsure |= is_of_species
+            is_unsure |= is_of_species or shared < _FEW_SHARED
             is_unsure |= is_one_block and page.runs([*key, cells.sql]) > 1.5 * page.groups([*key, cells.sql])
             is_unsure |= not is_plain and cells.distinct > plot.cells[-1].distinct / 2 > 5
     if len(plot.cells) > 1 and (is_unsure or not any(score(cells, "plot") for cells in plot.cells)):
@@ -133,5 +135,7 @@ def _is_a_slip(reading: Reading, cells: Cells) -> bool:
         f"SELECT count(*) AS n, max(count(*)) OVER (PARTITION BY {key}) AS most FROM rows GROUP BY"
         f" {key}, {cells.sql}"
     )
-    strays, largest = reading.page.query(f"SELECT sum(n), max(n / most) FROM ({parts}) WHERE n < most")[0]
-    return bool(strays and strays < 0.01 * reading.page.rows and largest < 0.1)
+    strays, usual, largest = reading.page.query(
+        f"SELECT sum(n), median(n / most), max(n / most) FROM ({parts}) WHERE n < most"
+    )[0]
+    return bool(strays and strays < 0.01 * reading.page.rows and usual < 0.1 and largest < 0.25)

@@ -191,3 +191,9 @@ def test_a_sheet_of_snags_names_its_plots_as_the_trees_do(init):
     trees = init({"Trees": [header, *trees], "Snags": [header, *snags]}, *AREA).load()
     counts = trees.groupby(["plot", "status"]).size().to_dict()
     assert counts == {("Elm-1", "live"): 6, ("Ox-1", "live"): 6, ("Ox-1", "dead"): 6}
+
+
+def test_a_last_visit_with_few_of_the_trees_is_named(init):
+    rows = census("1", "ab") + census("2", "a") + census("2", "b")[:1]
+    project = init([["plot", "census", "tag", "species", "dbh_cm"], *rows], *AREA)
+    assert "an earlier one on 1 plot: b." in project.said

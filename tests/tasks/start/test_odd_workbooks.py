@@ -130,3 +130,13 @@ def test_numbered_visits_may_stand_with_the_newest_first(init):
 def test_two_diameters_that_never_share_a_row_are_both_read(init):
     rows = [[1, OAK, *((20, "") if n % 2 else ("", 5))] for n in range(60)]
     assert init([["plot", "species", "DBH1", "DBH2"], *rows], *AREA).load().dbh_cm.sum() == 750
+
+
+@pytest.mark.parametrize(
+    ("strays", "plots", "said"),
+    [((0, 1, 2, 3, 40, 70), 30, "A few rows"), (range(15), 31, "Each combination")],
+)
+def test_a_site_that_differs_within_few_plots_is_never_settled_in_silence(init, strays, plots, said):
+    rows = [["Ox" if n < 300 and n not in strays else "Elm", n // 30, OAK, 20] for n in range(900)]
+    project = init([["site", "plot", "species", "dbh_cm"], *rows], *AREA)
+    assert (project.load()["plot"].nunique(), said in project.doubts) == (plots, True)
