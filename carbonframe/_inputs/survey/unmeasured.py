@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.page import Cells
@@ -66,7 +68,7 @@ def set_small_aside(reading: Reading) -> None:
         usual, share = reading.page.one(
             f"median(nullif({height.number}, 0)), count({height.sql}) / count(*)", f"WHERE {has_size}"
         )
-        signs += [f"{height.number} < {usual} / 2"] if usual else []
+        signs += [f"{height.number} < {usual} / 2"] if usual and math.isfinite(usual) else []
         signs += [f"{height.sql} IS NULL AND {tree.sql} IS NOT NULL"] if tree and (share or 0) > 0.9 else []
     signs += ["true"] * _is_padded(reading)
     kinds = _unmeasured_kinds(reading, has_size)

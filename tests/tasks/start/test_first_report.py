@@ -197,3 +197,9 @@ def test_a_last_visit_with_few_of_the_trees_is_named(init):
     rows = census("1", "ab") + census("2", "a") + census("2", "b")[:1]
     project = init([["plot", "census", "tag", "species", "dbh_cm"], *rows], *AREA)
     assert "an earlier one on 1 plot: b." in project.said
+
+
+def test_heights_beyond_any_number_are_an_error_and_no_crash(init):
+    rows = [[1, OAK, 20 * (n % 2), "1e400"] for n in range(12)]
+    project = init([["plot", "species", "dbh_cm", "height_m"], *rows], *AREA)
+    assert (project.exit_code, "row 2, height_m" in project.said) == (1, True)
