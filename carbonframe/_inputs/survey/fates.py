@@ -51,6 +51,8 @@ def by_other_cells(reading: Reading, status: Cells) -> dict[str, str]:
     """
     if (size := reading.diameter) is None:
         return {}
+    if by_decay := _by_classes(reading, status):
+        return by_decay
     crowns = [c for c in reading.free if c.is_numeric and c.says(_OF_FOLIAGE)]
     deaths = [
         is_among(cells, said)
@@ -58,8 +60,6 @@ def by_other_cells(reading: Reading, status: Cells) -> dict[str, str]:
         if (said := [text for text in list(cells.values)[:_MOST_REMARKS] if status_of(text) == "dead"])
     ]
     measured = ", ".join(f"avg(coalesce({cells.number} > 0, false)::INTEGER)" for cells in crowns)
-    if by_decay := _by_classes(reading, status):
-        return by_decay
     found = reading.page.query(
         f"""SELECT lower({status.sql}), [{measured}],
                    avg(({" OR ".join(deaths) or "false"})::INTEGER), count(*)

@@ -35,13 +35,18 @@ def fit_to_areas(reading: Reading) -> None:
         reading.doubt(
             f'The sheet has one plot, too full for its area, so each "{subplot.header}" counts as a plot.'
         )
-    elif plot and not plot.is_settled and not any(map(reading.get, ("plot_area_m2", "plot_radius_m"))):
+    elif plot := _open_plot(reading):
         _split_crowded_plots(reading, plot)
         _join_bare_plots(reading, plot)
     _fit_to_stands(reading)
-    plot = reading.get("plot")
-    if plot and not plot.is_settled and not any(map(reading.get, ("plot_area_m2", "plot_radius_m"))):
+    if plot := _open_plot(reading):
         _group_bare_quadrats(reading, plot)
+
+
+def _open_plot(reading: Reading) -> Use | None:
+    """The plot's columns, unless the user has named them or the sheet gives their area."""
+    plot, has_area = reading.get("plot"), any(map(reading.get, ("plot_area_m2", "plot_radius_m")))
+    return plot if plot and not plot.is_settled and not has_area else None
 
 
 def _fit_to_stands(reading: Reading) -> None:

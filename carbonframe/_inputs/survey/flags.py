@@ -88,5 +88,4 @@ def _leave_out(reading: Reading, cells: Cells, texts: list[str], reason: str) ->
     reading.by_header("leave_out", cells, texts)
     reading.doubt(f'Going by "{cells.header}", some {reason}. Their rows are under leave_out.')
     reading.page.keep(f"NOT {is_among(cells, texts)}")
-    reading.left_to_the_reader.append(cells)
-    reading.passed_over.append(cells)
+    reading.leave_unread(cells)

@@ -109,9 +109,7 @@ def _as_told(reading: Reading) -> None:
                 )
             cells.append(own)
         reading.read(match.column.name, *cells, unit=match.unit, year=match.year).is_settled = True
-    for own in filter(None, map(page.find, reading.facts.unread)):
-        reading.left_to_the_reader.append(own)
-        reading.passed_over.append(own)
+    reading.leave_unread(*filter(None, map(page.find, reading.facts.unread)))
     if reading.facts.species is not None:
         reading.sheets["species"] = reading.facts.species
     reading.nests = [dict(nest) for nest in reading.facts.nests]
@@ -167,9 +165,10 @@ def settings_of(readings: Sequence[Reading]) -> dict[str, Any]:
 def _awaits_values(reading: Reading, cells: Cells) -> bool:
     """An empty column under one of carbonframe's own headers. A later export may fill it."""
     match = columns.known_match(cells.header)
-    is_wide = any(use.year for use in reading.uses)
-    is_empty = not cells.filled and not (is_wide and match and not match.year)
-    return bool(match and is_empty and is_exact(match) and not reading.get(match.column.name))
+    if match is None or cells.filled or not is_exact(match) or reading.get(match.column.name):
+        return False
+    # The wide layout refuses a column that has no year.
+    return bool(match.year) or not any(use.year for use in reading.uses)
 
 
 def _not_to_read(reading: Reading) -> list[str]:

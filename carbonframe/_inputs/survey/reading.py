@@ -119,6 +119,16 @@ class Reading:
         self.passed_over += (cells for use in self.uses if use.name == name for cells in use.cells)
         self.uses = [use for use in self.uses if use.name != name]
 
+    def leave_unread(self, *columns: Cells) -> None:
+        """No later step takes these, and nor does the reader."""
+        self.left_to_the_reader += columns
+        self.passed_over += columns
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """Those of `status`, by each code in lower case."""
+        return {code.lower(): meaning for meaning, codes in self.status.items() for code in codes}
+
     def is_read(self, cells: Cells) -> bool:
         return any(cells in use.cells for use in self.uses)
 

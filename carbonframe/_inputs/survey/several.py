@@ -161,9 +161,7 @@ def _as_visits(reading: Reading, several: list[Cells]) -> None:
         )
         use.cells, reading.sheets["set_aside"] = several[-1:], True
         numbers = {number_in(cells.header) for cells in several[:-1]} - {""}
-        earlier = [*several[:-1], *(c for c in dated if number_in(c.header) in numbers)]
-        reading.passed_over += earlier
-        reading.left_to_the_reader += earlier
+        reading.leave_unread(*several[:-1], *(c for c in dated if number_in(c.header) in numbers))
         reading.doubt(
             f'The diameters grow from column to column, so only "{several[-1].header}" was read, as the last'
             f" visit. For the change, give each its year under [columns.trees] instead: {lines}. Then delete"

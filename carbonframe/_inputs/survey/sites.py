@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.role_words import CLUSTERS, STRATA
 from carbonframe._inputs.survey.columns import candidates, score
 from carbonframe._inputs.survey.levels import is_in_blocks, is_label, lies_within
@@ -12,9 +11,7 @@ from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
 # These may lie within a plot as well as around it.
-_EITHER_WAY = frozenset(
-    ("transect", "transecto", "transek", "line", "block", "bloc", "bloque", "bloco", "zone")
-)
+_EITHER_WAY = "transect transecto transek line block bloc bloque bloco zone"
 # A name such as EBHW1 says where its plot is. "3" and "Plot 3" may start again at the next site.
 _SPELT_OUT = re.compile(r"[A-Z]{3}(?<!PLO)(?<!LOT)")
 _MOST_IN_A_CLUSTER = 12
@@ -41,12 +38,12 @@ def join_focal_trees(reading: Reading) -> None:
     key = [*reading.key("stand", "plot"), tree.sql]
     if (
         tree.distinct * 5 < page.rows
-        and page.runs(key) * 5 < page.rows
+        and (blocks := page.runs(key)) * 5 < page.rows
         and page.varies_within(species, key) > 0.6
     ):
         reading.uses = [use for use in reading.uses if use.name not in ("tree", "stem")]
         others = (c for c in reading.free if "species" in c.roles and c.filled > 0.95)
-        of_the_tree = [c for c in others if page.runs([*key, c.sql]) < 1.2 * page.runs(key)][:1]
+        of_the_tree = [c for c in others if page.runs([*key, c.sql]) < 1.2 * blocks][:1]
         reading.read("plot", *(plot.cells if plot else ()), *of_the_tree, tree)
         reading.doubt(f'Each "{tree.header}" has many rows of several species, and was taken to name a plot.')
 
@@ -77,7 +74,7 @@ def join_sites(reading: Reading) -> None:
         elif plot.cells[-1].says(CLUSTERS) and cells.distinct <= _MOST_IN_A_CLUSTER and cells.is_whole:
             reading.read("subplot", cells)
             reading.doubt(f'Each "{cells.header}" counts as a subplot. The plot\'s area covers them all.')
-        elif _EITHER_WAY & set(tokens(cells.header)) and _is_a_part(reading, cells):
+        elif cells.says(_EITHER_WAY) and _is_a_part(reading, cells):
             if not reading.get("subplot"):
                 reading.read("subplot", cells)
         elif _is_a_slip(reading, cells):
@@ -108,9 +105,7 @@ def _follows_the_species(reading: Reading, cells: Cells) -> bool:
 def _is_a_part(reading: Reading, cells: Cells) -> bool:
     """The transects of a plot are parts of it. Those of a site are plots."""
     plot = reading.cells("plot")
-    is_site = (
-        plot is not None and plot.roles.keys() == {"site"} and not _EITHER_WAY & set(tokens(plot.header))
-    )
+    is_site = plot is not None and plot.roles.keys() == {"site"} and not plot.says(_EITHER_WAY)
     return not is_site and lies_within(reading, cells)
 
 
@@ -124,8 +119,7 @@ def _pass_over_canopy_layers(reading: Reading) -> None:
         key = [*plots, cells.sql]
         if page.runs(plots) < page.rows / 2 and page.runs(key) > 1.2 * page.runs(plots):
             reading.uses = [use for use in reading.uses if cells not in use.cells]
-            reading.left_to_the_reader.append(cells)
-            reading.passed_over.append(cells)
+            reading.leave_unread(cells)
             reading.doubt(f'"{cells.header}" changes within plots, and was taken for a layer of the canopy.')
 
 

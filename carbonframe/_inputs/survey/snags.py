@@ -32,7 +32,7 @@ def join_snags(reading: Reading, snags: Cells) -> None:
     )
     if not any(alone for _, alone, _ in found):
         return
-    said = {code.lower(): meaning for meaning, codes in reading.status.items() for code in codes}
+    said = reading.meanings
     codes = {code for code, _, _ in found}
     # A code that has no meaning of its own was taken for a missing tree, for want of a diameter.
     unknown = {c for c in codes if c and said.get(c) == "missing" and not (STATUS.get(c) or status_of(c))}

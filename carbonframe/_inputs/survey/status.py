@@ -97,7 +97,7 @@ def is_live(reading: Reading) -> str:
     """SQL for whether a row's status, as it has been read, leaves it among the live trees."""
     if (cells := reading.cells("status")) is None:
         return str(reading.constants.get("status") != "dead")
-    said = {code.lower(): meaning for meaning, codes in reading.status.items() for code in codes}
+    said = reading.meanings
     gone = [
         text for text in cells.values if (said.get(text.lower()) or _meaning(text)) in ("dead", "missing")
     ]

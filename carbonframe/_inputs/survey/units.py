@@ -58,8 +58,7 @@ def find_units(reading: Reading) -> None:
                 _settle(reading, use, unit, "no other unit gives the trees a usual shape")
         elif chosen and reading.page.find(SHEET_NAME):
             # The reader judges each sheet alone, and one of saplings or of giants may seem odd.
-            for use in (use for use in reading.uses if use.name in (diameter.name, height.name)):
-                use.unit = use.unit or ("m" if use.name == "height_m" else "cm")
+            _state_metric_units(reading, diameter)
         if chosen:
             return
         _trust_the_header(reading, diameter, height)
@@ -166,12 +165,17 @@ def _trust_the_header(reading: Reading, diameter: Use, height: Use) -> None:
         size * factor(diameter.unit or "cm", "cm"), tall * factor(height.unit or "m", "m")
     )
     if STATED[0] <= shape <= STATED[1] and size <= MEDIANS["dbh_cm"][1]:
-        for use in (use for use in reading.uses if use.name in (diameter.name, "height_m")):
-            use.unit = use.unit or ("m" if use.name == "height_m" else "cm")
+        _state_metric_units(reading, diameter)
         cause = f"{'short' if shape < 1 else 'tall'} for their diameters."
         has_girths = any("girth_cm" in cells.roles for cells in reading.page.columns)
         cause += " Might these be girths?" * (shape < 1 and not has_girths)
         reading.doubt(f"Sizes with no unit were read in cm and m, though the trees are then {cause}")
+
+
+def _state_metric_units(reading: Reading, diameter: Use) -> None:
+    """The reader only warns of odd shapes where the units are stated."""
+    for use in (use for use in reading.uses if use.name in (diameter.name, "height_m")):
+        use.unit = use.unit or ("m" if use.name == "height_m" else "cm")
 
 
 def _typical(reading: Reading, diameter: Use, height: Use) -> tuple[float, float, int]:

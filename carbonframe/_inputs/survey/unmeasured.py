@@ -49,10 +49,8 @@ def leave_out_part_years(reading: Reading) -> None:
         and any(other > year and own > 3 * share for other, own in shares.items())
     ]
     if parts:
-        unread = [cells for use in reading.uses if use.year in parts for cells in use.cells]
+        reading.leave_unread(*(cells for use in reading.uses if use.year in parts for cells in use.cells))
         reading.uses = [use for use in reading.uses if use.year not in parts]
-        reading.passed_over += unread
-        reading.left_to_the_reader += unread
         reading.doubt(f"In {listed(parts)}, under a third of the trees were measured. That was not read.")
 
 
@@ -63,7 +61,11 @@ def set_small_aside(reading: Reading) -> None:
         return
     if size.cells[0].filled * (size.cells[0].numbers > 0).sum() > 0.95 * len(size.cells[0].numbers):
         return
-    has_size, signs = _has_size(size), [f"{size.cells[0].number} = 0"]
+    has_size, live = _has_size(size), is_live(reading)
+    rows, bare = reading.page.one(f"count(*), count(*) FILTER (NOT {has_size})", f"WHERE {live}")
+    if not _FEW * rows < bare < _MOST_SET_ASIDE * rows:
+        return
+    signs = [f"{size.cells[0].number} = 0"]
     if height:
         usual, share = reading.page.one(
             f"median(nullif({height.number}, 0)), count({height.sql}) / count(*)", f"WHERE {has_size}"
@@ -71,12 +73,10 @@ def set_small_aside(reading: Reading) -> None:
         signs += [f"{height.number} < {usual} / 2"] if usual and math.isfinite(usual) else []
         signs += [f"{height.sql} IS NULL AND {tree.sql} IS NOT NULL"] if tree and (share or 0) > 0.9 else []
     signs += ["true"] * _is_padded(reading)
-    kinds = _unmeasured_kinds(reading, has_size)
+    kinds = _unmeasured_kinds(reading, has_size, bare)
     signs += [is_among(*kinds)] if kinds else []
-    bare_rows = f"count(*) FILTER (NOT {has_size})"
-    small_rows = f"count(*) FILTER (NOT {has_size} AND ({' OR '.join(signs)}))"
-    rows, bare, small = reading.page.one(f"count(*), {bare_rows}, {small_rows}", f"WHERE {is_live(reading)}")
-    if bare - small <= _FEW * rows < bare < _MOST_SET_ASIDE * rows:
+    small = reading.page.one("count(*)", f"WHERE {live} AND NOT {has_size} AND ({' OR '.join(signs)})")[0]
+    if bare - small <= _FEW * rows:
         reading.sheets["set_aside"] = True
         named = f' None was taken of {listed(kinds[1])} under "{kinds[0].header}".' if kinds else ""
         reading.doubt(
@@ -95,10 +95,9 @@ def _is_padded(reading: Reading) -> bool:
     return bool((reading.page.query(f"SELECT avg(is_even::INTEGER) FROM ({plots})")[0][0] or 0) > 0.9)
 
 
-def _unmeasured_kinds(reading: Reading, has_size: str) -> tuple[Cells, list[str]] | None:
+def _unmeasured_kinds(reading: Reading, has_size: str, bare: int) -> tuple[Cells, list[str]] | None:
     """Regeneration or a crop may be listed among the trees, and never measured. Its plots have trees too."""
     page = reading.page
-    bare = page.one("count(*)", f"WHERE NOT {has_size} AND {is_live(reading)}")[0]
     if bare <= _FEW * page.rows:
         return None
     classes = (c for c in page.columns if c.header and not reading.is_read(c) and not c.is_numeric)

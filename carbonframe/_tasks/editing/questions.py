@@ -18,9 +18,9 @@ from carbonframe._inputs.survey.names import UNIDENTIFIED
 from carbonframe._tasks.editing.folder import keep_copy
 from carbonframe._tasks.editing.settings_file import Section, editing, section
 from carbonframe._tasks.editing.state import State, lacks_plot_area
+from carbonframe._tasks.start.start import SPECIES_HEADERS
 
-_SPECIES_FILE, _SPECIES_HEADER = "species.csv", ["species", "name", "wood_density"]
-_OUR_HEADERS = ([_SPECIES_HEADER], [[*_SPECIES_HEADER, "suggested"]])
+_SPECIES_FILE = "species.csv"
 _MOST_GUESSES = 8
 
 
@@ -99,7 +99,9 @@ def _own_species_table(folder: Path, state: State) -> str | None:
     for source in (source for source in state.settings.source if source.table == "species"):
         return source.file
     file = find_tables(folder, ["trees", "species"], Findings(), state.settings).get("species")
-    is_ours = not file or (file.label == _SPECIES_FILE and _species_rows(folder)[:1] in _OUR_HEADERS)
+    is_ours = not file or (
+        file.label == _SPECIES_FILE and next(iter(_species_rows(folder)), None) in SPECIES_HEADERS
+    )
     return file.label if file and not is_ours else None
 
 
@@ -170,7 +172,7 @@ def _drop(document: Section, setting: str) -> None:
 
 
 def _name_species(folder: Path, names: Mapping[str, str]) -> None:
-    header, *rows = _species_rows(folder) or [_SPECIES_HEADER]
+    header, *rows = _species_rows(folder) or [SPECIES_HEADERS[0]]
     for on_sheet, name in names.items():
         key = spreadsheet_text(on_sheet)
         own = next((row for row in rows if row and row[0].casefold().split() == key.casefold().split()), None)

@@ -8,6 +8,7 @@ from typing import Any
 from carbonframe._base.core.findings import Finding
 from carbonframe._inputs.inventory.tables import TREES
 from carbonframe._inputs.sheets.headers import match_dated
+from carbonframe._inputs.sheets.options import headers_of
 
 # A stock can be had without these. Each brings those that are of no use without it.
 _SIDE_COLUMNS = {
@@ -49,7 +50,7 @@ def _mappings(
     sources = (own for own in settings.get("source", ()) if own.get("table", "trees") == "trees")
     for lines in filter(None, [settings["columns"]["trees"], *(own.get("columns") for own in sources)]):
         for key, headers in list(lines.items()):
-            is_wanted = header is None or header in ([headers] if isinstance(headers, str) else headers)
+            is_wanted = header is None or header in headers_of({key: headers})
             if is_wanted and (match := match_dated(key, TREES)):
                 yield match.column.name, lines, key
 

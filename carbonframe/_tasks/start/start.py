@@ -32,6 +32,8 @@ from carbonframe._tasks.start.survey import ColumnReading, column_readings, layo
 from carbonframe._tasks.start.trial import Trial, try_boundaries, try_settings
 from carbonframe._tasks.start.workbook import write_workbook
 
+# Of the species table that is written to be filled in: without suggestions, and with them.
+SPECIES_HEADERS = (["species", "name", "wood_density"], ["species", "name", "wood_density", "suggested"])
 _CHOOSE = "Studies or models, best first. To find them: carbonframe catalog search SPECIES"
 
 # A sheet that is named like a table, and gives one of these errors, may be no such table.
@@ -206,10 +208,9 @@ def _with_studies(
 def _write_species(path: Path, names: Sequence[str], catalog: Catalog) -> Path:
     """A species table to fill in. The byte-order mark makes Excel show its accents."""
     rows = [[spreadsheet_text(name), "", "", " or ".join(guesses(catalog, name))] for name in names]
-    width = 3 + any(row[3] for row in rows)
+    header = SPECIES_HEADERS[any(row[-1] for row in rows)]
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
-        header = ["species", "name", "wood_density", "suggested"]
-        csv.writer(file).writerows(row[:width] for row in (header, *rows))
+        csv.writer(file).writerows([header, *(row[: len(header)] for row in rows)])
     return path
 
 
