@@ -52,11 +52,13 @@ def check_coverage(project: Project, survey: Survey, rules: Rules, campaigns: Se
 def _all_weighed(project: Project) -> Clause:
     requirement = "Every tree that was recorded is in the estimate."
     rows = [row["source_row"] for row in project.sql("SELECT source_row FROM input_set_aside ORDER BY 1")]
-    if not rows:
+    unplaced = sorted({f'"{own.field}"' for own in project.findings if own.code == "trees_not_placed"})
+    faults = [f"{plural(len(rows), 'row')} set aside: {listed([str(n) for n in rows])}"] * bool(rows)
+    faults += [f"rows left out for having no {listed(unplaced)}"] * bool(unplaced)
+    if not faults:
         return Clause("", requirement, "met", "No row is set aside.")
     fault = (
-        f"{project.file('trees')} has {plural(len(rows), 'row')} set aside: "
-        f"{listed([str(n) for n in rows])}. "
+        f"{project.file('trees')} has {', and '.join(faults)}. "
         "A tree that is missing from the start would count as growth. Correct these rows, and run again."
     )
     return Clause("", requirement, "not met", fault, code="set_aside_not_credited")

@@ -40,6 +40,7 @@ from carbonframe._inputs.inventory.tables import (
 )
 from carbonframe._inputs.inventory.tree_rows import read_tree_rows, with_one_species
 from carbonframe._inputs.inventory.trees import flag_treeless_campaigns, store_trees
+from carbonframe._inputs.inventory.unplaced import flag_unplaced
 from carbonframe._inputs.inventory.unread import flag_unread
 from carbonframe._inputs.inventory.visits import visits_from_plots, visits_from_trees
 from carbonframe._inputs.sheets.held import staging
@@ -91,7 +92,7 @@ def load_project(
         if AUXILIARY.name in files and not _is_auxiliary(staged, files[AUXILIARY.name]):
             del files[AUXILIARY.name]
         unreadable = {name for name, parts in files.items() if not _stage(staged, parts, declared[name])}
-        _flag_unplaced(staged)
+        flag_unplaced(staged)
         keep_last_visits(staged, is_credited=settings.crediting is not None)
         optional = [SPECIES, *others, *[STANDS] * bool(boundaries)]
         _set_aside_blank(staged, [table.name for table in optional])
@@ -172,17 +173,6 @@ def _check_mappings(staged: Staged, declared: Collection[str]) -> None:
         if name not in declared:
             message = f"is not a table.{suggestion(name, declared)}"
             staged.findings.error("unknown_setting", message, file=PROJECT_FILE, field=key)
-
-
-def _flag_unplaced(staged: Staged) -> None:
-    trees = staged.sheets.get("trees")
-    if trees and trees.is_complete and "plot" not in trees.present:
-        unread = f" Not recognised: {', '.join(trees.extras[:12])}." if trees.extras else ""
-        message = (
-            f"has no column plot, so all the trees of a stand count as one plot.{unread} If there were"
-            ' several, map their column in project.toml: [columns.trees] plot = "its header".'
-        )
-        staged.findings.warning("no_plot_column", message, file=trees.file)
 
 
 def _set_aside_blank(staged: Staged, optional: Collection[str]) -> None:

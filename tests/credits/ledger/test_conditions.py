@@ -122,6 +122,15 @@ def test_nothing_is_credited_while_a_row_is_set_aside(projects):
     assert "1 row set aside: 7" in results.found("set_aside_not_credited")[0].message
 
 
+@pytest.mark.parametrize(("written", "credited"), [("", False), ("NA", False), ("practice", True)])
+def test_nothing_is_credited_while_a_tree_is_left_out_for_having_no_plot(projects, written, credited):
+    trees = [*TEN["trees"], TEN["trees"][0] | {"plot": written}]
+    toml = f'[sheets]\nleave_out = {{ plot = ["{written}"] }}\n' + crediting("ar-acm0003", start(), y2020=CDM)
+    results = projects.run(toml, **TEN | {"trees": trees})
+    assert results.value("credits", "withheld_tco2e") == approx(0 if credited else 110)
+    assert bool(results.found("set_aside_not_credited")) != credited
+
+
 def test_no_vintage_comes_before_the_planting(projects):
     sheets = inventory({2016: {"A": [0, 0]}, 2020: {"A": [10, 10]}})
     results = projects.run(
