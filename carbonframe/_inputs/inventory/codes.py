@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed
+from carbonframe._inputs.inventory.sheet_settings import StatusCodes
 from carbonframe._inputs.inventory.staged import Staged, fold
 from carbonframe._inputs.sheets import ReadResult
 from carbonframe._inputs.sheets.units import squash, words
@@ -94,6 +95,17 @@ def status_of(phrase: str) -> str | None:
     return "missing" if "downed" in parts else None
 
 
+def _own_codes(status: StatusCodes) -> dict[str, str]:
+    return {
+        " ".join(code.lower().split()): meant for meant, own in status.model_dump().items() for code in own
+    }
+
+
+def says_dead(status: StatusCodes, written: str) -> bool:
+    code = " ".join(written.lower().split())
+    return (_own_codes(status).get(code) or STATUS.get(code) or status_of(code)) == "dead"
+
+
 def status_codes(staged: Staged, trees: ReadResult) -> Codes:
     """What each status means. Numbers mean something only under FIA's header, or if the project says what."""
     header = squash(trees.header("status")).removeprefix("is")
@@ -104,8 +116,7 @@ def status_codes(staged: Staged, trees: ReadResult) -> Codes:
         codes |= _codes({"live": YES, "dead": NO})
     elif header == "dead":
         codes |= _codes({"dead": YES, "live": NO})
-    for meaning, own in staged.settings.status.model_dump().items():
-        codes |= {" ".join(code.lower().split()): meaning for code in own}
+    codes |= _own_codes(staged.settings.status)
     if "status" in trees.filled:
         query = (
             f"SELECT DISTINCT {fold('status')} FROM (SELECT DISTINCT status FROM {trees.relation}) ORDER BY 1"

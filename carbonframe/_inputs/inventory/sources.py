@@ -15,6 +15,7 @@ from carbonframe._base.core.findings import Finding, InputError, refuse
 from carbonframe._base.core.sql import scalar
 from carbonframe._base.core.tables import Table
 from carbonframe._base.core.text import listed
+from carbonframe._inputs.inventory.codes import says_dead
 from carbonframe._inputs.inventory.sheet_settings import Source
 from carbonframe._inputs.inventory.staged import Staged
 from carbonframe._inputs.sheets import ReadResult
@@ -62,9 +63,8 @@ def stage_parts(staged: Staged, parts: Sequence[Part], table: Table, reserved: f
             settings.sheets.options, reserved=reserved, constants=part.constants, last_row=part.last_row
         )
         if table.name == "trees":
-            options = replace(
-                options, extra_columns=(*options.extra_columns, *settings.sheets.extra_tree_columns)
-            )
+            extra = (*options.extra_columns, *settings.sheets.extra_tree_columns)
+            options = replace(options, extra_columns=extra, is_dead=partial(says_dead, settings.status))
         mapping = settings.columns.get(table.name, {}) if part.columns is None else part.columns
         try:
             part.read = stage(staged.db, part.file, table, findings, mapping, options, part.lookups)

@@ -1,7 +1,7 @@
 """What a file cannot always say for itself."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -26,6 +26,8 @@ class Options:
     """By header, the values whose rows are not read."""
     fill_down: Sequence[str] = ()
     last_row: int | None = None
+    is_dead: Callable[[str], bool] = lambda status: False
+    """What a status says, by the project's codes."""
     constants: Mapping[str, str | float] = field(default_factory=dict)
     """Columns that the sheet lacks, and that have one value on all its rows."""
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from carbonframe._base.core.findings import Findings, Severity
-from carbonframe._base.core.sql import Db, ident, scalar
+from carbonframe._base.core.sql import Db, ident, literal, scalar
 from carbonframe._inputs.sheets.headers import Match
 from carbonframe._inputs.sheets.units import shown, split_unit
 
@@ -22,8 +22,6 @@ MEDIANS = {
 # Heights are compared with 2 * dbh^0.68, a middling curve: 10 m at 10 cm, 29 m at 50 cm. On it, a girth taken
 # for a diameter gives 0.46, millimetres 0.21, inches 1.9 and feet 3.3. Real forests lie within 0.5 and 2.
 _EXPONENT = 0.68
-# A snag may be broken off at any height.
-_MAY_BE_WHOLE = "NOT regexp_matches(coalesce(status::VARCHAR, ''), '(?i)^(d[0-9]?$|dead|snag|mort|muert)')"
 UNSTATED, STATED = (0.5, 2.1), (0.3, 2.7)
 
 
@@ -36,7 +34,13 @@ def proportion_sql(dbh_cm: str, height_m: str) -> str:
 
 
 def check_units(
-    db: Db, relation: str, rows: int, matches: Sequence[Match], file: str, findings: Findings
+    db: Db,
+    relation: str,
+    rows: int,
+    matches: Sequence[Match],
+    file: str,
+    findings: Findings,
+    is_dead: Callable[[str], bool],
 ) -> None:
     """An error where the header names no unit, since then it was only assumed; else a warning."""
     by_name = {m.column.name: m for m in matches if m.column.type == "number"}
@@ -45,19 +49,20 @@ def check_units(
     diameter = by_name.get("dbh_cm") or by_name.get("girth_cm")
     if diameter and "height_m" in by_name:
         has_status = "status" in (row[0] for row in db.execute(f"DESCRIBE FROM {relation}").fetchall())
-        _check_proportion(
-            db,
-            f"(FROM {sample} WHERE {_MAY_BE_WHOLE})" if has_status else sample,
-            diameter,
-            by_name["height_m"],
-            file,
-            findings,
-        )
+        whole = _without_snags(db, sample, is_dead) if has_status else sample
+        _check_proportion(db, whole, diameter, by_name["height_m"], file, findings)
     for name in ("carbon_pct", "organic_matter_pct", "coarse_pct"):
         if name in by_name and by_name[name].unit in (None, "pct"):
             _check_percentage(db, relation, by_name[name], file, findings)
     if "slope_deg" in by_name and by_name["slope_deg"].unit == "grade_pct":
         _check_grade(db, relation, by_name["slope_deg"], file, findings)
+
+
+def _without_snags(db: Db, sample: str, is_dead: Callable[[str], bool]) -> str:
+    """They may be broken off at any height."""
+    codes = db.execute(f"SELECT DISTINCT status::VARCHAR FROM {sample} WHERE status IS NOT NULL").fetchall()
+    dead = ", ".join(literal(code) for (code,) in codes if is_dead(code))
+    return f"(FROM {sample} WHERE coalesce(status::VARCHAR NOT IN ({dead}), true))" if dead else sample
 
 
 def _check_medians(db: Db, sample: str, matches: list[Match], file: str, findings: Findings) -> None:

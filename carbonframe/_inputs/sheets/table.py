@@ -143,7 +143,7 @@ def stage(
         parts.append(_select(table, layout.matches, extras, cells.name, year, options))
         checks = [check for match in matches for check in value_checks(match)]
         check_rows(db, f"({parts[-1]})", checks, sheet.label, findings)
-        check_units(db, f"({parts[-1]})", cells.rows, matches, sheet.label, findings)
+        check_units(db, f"({parts[-1]})", cells.rows, matches, sheet.label, findings, options.is_dead)
     db.execute(f"CREATE TEMP VIEW {name} AS {' UNION ALL '.join(parts)}")
     implied = {
         *["campaign"] * bool(years),

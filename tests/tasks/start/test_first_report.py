@@ -203,3 +203,17 @@ def test_heights_beyond_any_number_are_an_error_and_no_crash(init):
     rows = [[1, OAK, 20 * (n % 2), "1e400"] for n in range(12)]
     project = init([["plot", "species", "dbh_cm", "height_m"], *rows], *AREA)
     assert (project.exit_code, "row 2, height_m" in project.said) == (1, True)
+
+
+def test_snags_under_a_code_of_the_crew_are_not_judged_by_their_shape(init):
+    rows = [["Plot", "Species", "DBH", "Height", "Status"]]
+    rows += [
+        [1 + n % 3, "Pinus taeda", 20 + n % 9, *((17, "K") if n % 4 == 0 else (2, "Z"))] for n in range(60)
+    ]
+    project = init(rows, "--plot-area-m2", "400")
+    (project.folder / "project.toml").write_text(
+        '[equations]\nuse = ["any"]\n[sheets]\nplot_area_m2 = 400\nsampled_area_only = true\n'
+        '[status]\nlive = ["K"]\ndead = ["Z"]\n'
+    )
+    assert project.load().status.value_counts().to_dict() == {"dead": 45, "live": 15}
+    assert not project.found("unit_contradicted")
