@@ -12,6 +12,7 @@ from carbonframe._base.core.findings import Findings, InputError
 from carbonframe._base.core.sql import Db, ident, literal
 from carbonframe._base.core.tables import Column, Table
 from carbonframe._inputs.sheets.cells import Cells
+from carbonframe._inputs.sheets.date_parts import with_joined_date
 from carbonframe._inputs.sheets.headers import Match, lay_out, recognised
 from carbonframe._inputs.sheets.held import SHEET_NAME, Held, staged_name, staging
 from carbonframe._inputs.sheets.lookups import Lookup, look_up
@@ -123,6 +124,8 @@ def stage(
     with open_sheet(db, source, table.name, recognise, options, findings) as sheet:
         sheet = mend(db, cut_short(db, sheet, options.last_row, findings), options, findings)
         sheet = _with_lookups(db, sheet, lookups, options, findings)
+        if dated := with_joined_date(db, sheet, mapping):
+            sheet, mapping, options = _read_as_one_date(db, dated, mapping, options, findings)
         if SHEET_NAME in headers_of(mapping):
             sheet = _with_its_name(Held.of(db, sheet))
         layout = lay_out(sheet, table, mapping, options, findings)
@@ -183,6 +186,19 @@ def _with_lookups(
             look_up(own, Held.of(db, mend(db, other, options, findings)), lookup, findings)
         sheet = own.sheet
     return sheet
+
+
+def _read_as_one_date(
+    db: Db, sheet: Sheet, mapping: Columns, options: Options, findings: Findings
+) -> tuple[Sheet, Columns, Options]:
+    """`no_value` and `leave_out` may name the joined date by its header, such as "Year + Month"."""
+    header = sheet.headers[-1]
+    of_the_date = Options(
+        no_value={name: own for name, own in options.no_value.items() if name == header},
+        leave_out={name: own for name, own in options.leave_out.items() if name == header},
+    )
+    options = replace(options, extra_columns=(*options.extra_columns, *mapping["date"]))
+    return mend(db, sheet, of_the_date, findings), {**mapping, "date": header}, options
 
 
 def _with_its_name(held: Held) -> Sheet:

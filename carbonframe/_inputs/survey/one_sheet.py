@@ -12,6 +12,7 @@ from carbonframe._inputs.sheets.headers import is_exact, match_dated
 from carbonframe._inputs.survey import (
     areas,
     columns,
+    date_parts,
     fit,
     flags,
     levels,
@@ -51,6 +52,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     tallies.find_tally_of_stems(reading)
     names.find_species(reading)
     flags.leave_out_flagged(reading)
+    date_parts.join_date_parts(reading)
     levels.find_labels(reading)
     sheet = stack.set_sheet_apart(reading)
     if not reading.get("plot") and (parent := page.find("_parent_index", "PARENT_KEY")):
@@ -132,7 +134,8 @@ def column_lines(
     for use in sorted(reading.uses, key=lambda own: own.cells[-1].index):
         if use.cells[0] in reading.left_to_the_reader and not use.is_settled:
             continue
-        if headers := [text for cells in use.cells if (text := header(cells))]:
+        parts = (part for cells in use.cells for part in cells.parts or [cells])
+        if headers := [text for cells in parts if (text := header(cells))]:
             lines[use.key] = headers if len(headers) > 1 else headers[0]
     return lines
 

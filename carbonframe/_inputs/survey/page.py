@@ -46,6 +46,8 @@ class Cells:
     """The commonest first, each with its count."""
     is_added: bool = False
     """Taken from another sheet."""
+    parts: tuple[Cells, ...] = ()
+    """The columns that it was joined from."""
 
     @property
     def sql(self) -> str:
