@@ -17,7 +17,7 @@ _MOST_MEANINGS = 3
 
 def spelled_out(catalog: Catalog, code: str) -> list[str]:
     """Empty if none fits, or too many. Species with equations or common names go before the rest."""
-    letters = re.sub(r"[ ._-]", "", code).lower()
+    letters = re.sub(r"[ ._-]|\d\d?$", "", code).lower()  # A number tells equal codes apart: ALRU2.
     if not re.fullmatch("[a-z]{4,8}", letters):
         return []
     for use in ((), catalog.reserve):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 
 from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed
@@ -65,16 +66,22 @@ _GONE = (
 _DOWN = "fallen down downed uprooted lying log caido caida couche tombe liegend"
 _PARTS = (
     "top tops branch branches limb limbs crown leader tip side partly partially half almost nearly rama ramas"
+    " apex apice copa galho galhos ponteiro branche cime houppier krone hauptkrone wipfel ast aste"
 )
 _ALIVE = (
     "resprout resprouted resprouting sprout sprouted survivor survived vivos vivas hidup sano sana lebt ok"
+    " vital vitale"
 )
+# "No bark" denies nothing that is said of the tree.
+_LACKING = re.compile(r"\bno (limbs|branches|bark|top|crown|leaf|leaves|foliage|needles|twigs)\b")
 _DEAD = "died muertos muertas mortos mortas mati seco seca sec"
+_DEATH = frozenset((*DEAD_WORDS, *_DEAD.split()))
 
 
 def status_of(phrase: str) -> str | None:
     """What a phrase such as "Live, leaning" or "stem dead" says of a tree. None where it is in doubt."""
     parts = [word for word in words(phrase) if len(word) > 1 and not word.isdigit()]
+    parts = _LACKING.sub("", " ".join(parts)).split()
     said = {STATUS[word] for word in parts if word in STATUS} - {"missing"}
     said |= {meaning for meaning, own in (("live", _ALIVE), ("dead", _DEAD)) if set(parts) & set(own.split())}
     if re.search(r"\b(not found|no longer|not located|no encontrad)", " ".join(parts)):
@@ -88,8 +95,9 @@ def status_of(phrase: str) -> str | None:
         return "missing"
     if "dead" in said:
         # "Dead top" is of a live tree, and "dead, broken top" of a dead one.
-        after = re.search(r"(?i)(\w+) (dead)|(dead) (\w+)", phrase)
-        if after and set(words(after[0])) & set(_PARTS.split()):
+        clauses = (words(clause) for clause in re.split(r"[,;:.(/]", phrase))
+        pairs = [{*pair} for clause in clauses for pair in pairwise(clause) if _DEATH.intersection(pair)]
+        if pairs and pairs[0] & set(_PARTS.split()):
             return None
         return "missing" if set(parts) & set(_DOWN.split()) else "dead"
     return "missing" if "downed" in parts else None

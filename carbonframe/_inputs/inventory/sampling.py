@@ -71,7 +71,9 @@ def check_sampling(staged: Staged, trees: ReadResult, plots: ReadResult) -> None
     ).fetchall()[0]
     by_plot = f"expansion_per_ha IS NULL AND sample_area_m2 IS NULL AND {_HAS_MASS}"
     if lacking:
-        _report_no_area(staged, trees, plots, by_plot)
+        # A tree that fits no nest has its own error.
+        in_no_nest = next((check.condition for check in checks if check.code == "outside_nests"), "false")
+        _report_no_area(staged, trees, plots, f"{by_plot} AND ({in_no_nest}) IS NOT TRUE")
     if tiny:
         message = says(
             'plot "{}" has only {} m². If that is in hectares, name its column so.', "plot", figure("area_m2")
@@ -99,7 +101,7 @@ def _report_no_area(staged: Staged, trees: ReadResult, plots: ReadResult, by_plo
     ways = "or give its trees an expansion_per_ha, or a nest or prism rule under [sampling] in project.toml."
     query = f"""SELECT source_row, {says(f'plot "{{}}" has no area. Enter it, {ways}', "plot")} AS message
                 FROM input_plots WHERE area_m2 IS NULL
-                 AND visit_id IN (SELECT visit_id FROM input_trees WHERE {by_plot})"""
+                 AND visit_id IN (SELECT visit_id FROM {_JOINED} WHERE {by_plot})"""
     if plots.present & {"area_m2", "radius_m", *_ROW_AREAS}:
         staged.findings.from_query(
             staged.db, "error", "no_plot_area", query, file=plots.file, field=plots.header(column)

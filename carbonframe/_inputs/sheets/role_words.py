@@ -6,9 +6,11 @@ LEVELS = {
     "site": "site sites sitio localidad localidade locality location lugar local standort lokasi situs farm"
     " finca fazenda forest bosque foret floresta block bloc bloque bloco blok cluster conglomerado"
     " conglomerate village watershed reserve fragment fragmento frag property zone zona transect"
-    " park transecto transek stasiun station estacion line 地点 林分",
+    " park transecto transek stasiun station estacion line particella compresa"
+    " abteilung 地点 林分",
     "plot": "plot plots parcela parcelas parc parcelle parcel placette probeflache stichprobe probekreis psp"
-    " plt petak pcm ads area_di_saggio proefvlak koeala provyta powierzchnia otc upm ua sample_point"
+    " plt petak pcm ads area_di_saggio area_saggio proefvlak koeala provyta powierzchnia"
+    " otc upm ua sample_point"
     " sampling_point sampling_unit sample_unit unidad_de_muestreo unidade_amostral unidad_muestral"
     " proovitukk parauglaukums proveflate zkusna_plocha ornek_alan 표준지 조사구"
     " plac macroplot 样地 样方 樣區 プロット 調査区 пробная пп",

@@ -20,6 +20,7 @@ _AREAS = frozenset(("m2", "ft2", "ha"))
 _FORMER = frozenset(
     ("old", "former", "previous", "prev", "ancien", "ancienne", "anterior", "antigua", "antiga")
 )
+_OF_A_WHOLE_TREE = ("total", "tot", "t", "tree", "baum", "arbre", "arbol", "arvore")
 _BREAST = ("breast height", "altura del pecho", "altura do peito", "altura de pecho", "hauteur de poitrine")
 
 
@@ -84,11 +85,13 @@ def roles(header: str) -> dict[str, float]:
             found[role] = 1 / (1 + len(_telling(rest)))
     said = parts[1:] if parts and parts[0].isdigit() else parts  # A form may number its fields.
     if len(letters := [p for p in said if p in role_words.LETTERS]) == 1 and said[0] == letters[0]:
-        others = [p for p in said[1:] if not (p.isdigit() or is_unit(p) or p in ("total", "tot", "t"))]
+        others = [p for p in said[1:] if not (p.isdigit() or is_unit(p) or p in _OF_A_WHOLE_TREE)]
         if not others and (letters[0] != "n" or len(parts) == 1):
             found.setdefault(role_words.LETTERS[letters[0]], 0.6)
     if _NO_LENGTHS.intersection(tokens(header)):
         found = {role: own for role, own in found.items() if role not in ("dbh_cm", "girth_cm", "height_m")}
+    if "area" in found and (left := _rest(parts, "plot")) is not None and _rest(left, "area") is None:
+        del found["area"]  # An "area di saggio" is a plot, and not its size.
     if len(parts) == 2 and parts[1] in _AREAS and _rest(parts, "plot") is not None:
         found["area"] = 1
     return found | _level(parts, is_measure=bool(found.keys() - {"length", "width", "visit", "campaign"}))

@@ -11,7 +11,7 @@ from carbonframe._inputs.sheets.roles import names_level
 from carbonframe._inputs.sheets.units import factor, squash
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, score, stated_unit, take
 from carbonframe._inputs.survey.page import NUMBER, Cells
-from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.reading import Reading, Use
 
 _SIDES = re.compile(r"(?i)[\d.,]+ ?(m|ft)? ?([x×*]|by) ?[\d.,]+ ?(m|ft)?")
 _NESTS = 4
@@ -156,11 +156,24 @@ def _per_ha(reading: Reading, dbh_m: str) -> str | None:
     return f"CASE {' '.join(cases)} END" if cases else whole
 
 
+def _as_one_stem(reading: Reading, use: Use) -> str:
+    """SQL for the diameter in cm that has the basal area of all of a row's stems."""
+    if reading.sheets.get("several_diameters") != "stems":
+        return use.dbh_cm
+    squares = (
+        f"""coalesce({cells.number} ^ 2 * ({cells.number} BETWEEN 0 AND 998)::INTEGER,
+                     list_sum(list_transform(regexp_extract_all({cells.sql}, '\\d+(?:[.,]\\d+)?'),
+                                             lambda own: replace(own, ',', '.')::DOUBLE ^ 2)), 0)"""
+        for cells in use.cells
+    )
+    return f"(sqrt({' + '.join(squares)}) * {use.to_dbh_cm})"
+
+
 def basal_area_m2_ha(reading: Reading) -> float | None:
     """Of the median plot, roughly: each area is taken as a whole plot's. None where no area is known."""
     if (use := reading.diameter) is None:
         return None
-    size = f"(greatest({use.dbh_cm}, 0) / 100)"
+    size = f"(greatest({_as_one_stem(reading, use)}, 0) / 100)"
     if (per_ha := _per_ha(reading, size)) is None:
         return None
     plots = f"SELECT sum(pi() / 4 * {size} ^ 2 * {per_ha}) AS basal FROM rows"

@@ -13,6 +13,8 @@ from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
 
 _MOST_OF_A_LONE_PLOT_M2_HA = 100
+# Over this, another column may split them. Less is needed where no header says that they are plots.
+_MOST_OF_PLOTS_M2_HA, _MOST_OF_SITES_M2_HA = 150, 80
 _PARTS = "section sector quarter quadrant cuadrante quadrante cell block module"
 _LEAST_PARTED_M2 = 1000
 _ONE_PLOT = "All rows count as one plot"
@@ -81,10 +83,13 @@ def _split_crowded_plots(reading: Reading, plot: Use) -> None:
     The column that splits them comes in blocks of rows, or is the only one that gives a usual forest.
     """
     page, area_m2 = reading.page, reading.facts.plot_area_m2
-    if not area_m2 or (basal := basal_area_m2_ha(reading) or 0) <= 150:
+    is_named = any(score(cells, "plot") for cells in plot.cells)
+    if (basal := basal_area_m2_ha(reading) or 0) <= (
+        _MOST_OF_PLOTS_M2_HA if is_named else _MOST_OF_SITES_M2_HA
+    ):
         return
     visits = page.groups(reading.visit)
-    if page.rows / visits * 1e4 / area_m2 <= 3000:
+    if is_named and area_m2 and page.rows / visits * 1e4 / area_m2 <= 3000:
         return
     subplot, fitting, in_blocks = reading.cells("subplot"), [], []
     for cells in filter(None, [subplot, *possible_levels(reading)]):
@@ -92,8 +97,10 @@ def _split_crowded_plots(reading: Reading, plot: Use) -> None:
         if 5 < basal * visits / (parts := page.groups(key)) < 80:
             fitting.append(cells)
             in_blocks += [cells] * (cells is subplot or page.runs(key) <= 1.5 * parts <= page.rows / 2)
-    if in_blocks or len(fitting) == 1:
+    is_sure = basal > _MOST_OF_PLOTS_M2_HA and page.rows / visits * 1e4 / (area_m2 or 1) > 3000
+    if in_blocks or (len(fitting) == 1 and is_sure):
         cells = (in_blocks or fitting)[0]
+        reading.forget_doubts(plot.cells[0])
         reading.uses = [use for use in reading.uses if use.name != "subplot"]
         plot.cells.append(cells)
         reading.doubt(f'The plots are too full for their area, so each "{cells.header}" is a plot.')

@@ -134,7 +134,7 @@ def column_lines(
     for use in sorted(reading.uses, key=lambda own: own.cells[-1].index):
         if use.cells[0] in reading.left_to_the_reader and not use.is_settled:
             continue
-        parts = (part for cells in use.cells for part in cells.parts or [cells])
+        parts = (part for cells in use.cells if not cells.by_sheet for part in cells.parts or [cells])
         if headers := [text for cells in parts if (text := header(cells))]:
             lines[use.key] = headers if len(headers) > 1 else headers[0]
     return lines

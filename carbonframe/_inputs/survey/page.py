@@ -48,6 +48,10 @@ class Cells:
     """Taken from another sheet."""
     parts: tuple[Cells, ...] = ()
     """The columns that it was joined from."""
+    undated: str | None = None
+    """The header without the year of its sheet, where it has that."""
+    by_sheet: dict[str, str] | None = None
+    """For a column that was made from the sheets' names: its value on each."""
 
     @property
     def sql(self) -> str:

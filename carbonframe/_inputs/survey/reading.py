@@ -30,6 +30,8 @@ class Facts:
     """Whether a name is that of a tree."""
     unread: tuple[str, ...] = ()
     """The headers of columns that are not to be read."""
+    reads_minor_sheets: bool = True
+    """Those of saplings or snags, beside the main list of trees."""
     site: tuple[float, float] | None = None
     nests: tuple[Mapping[str, float], ...] = ()
     """Each as a block of `[[sampling.nest]]`."""
@@ -74,10 +76,14 @@ class Use:
         return key.replace("grade_", "") + (f"_{self.year}" if self.year else "")
 
     @property
+    def to_dbh_cm(self) -> float:
+        """Of a diameter or a girth: what its values are multiplied by."""
+        return factor(self.unit or "cm", "cm") / (math.pi if self.name == "girth_cm" else 1)
+
+    @property
     def dbh_cm(self) -> str:
-        """Of a diameter or a girth: SQL for the diameter of a row's first stem."""
-        scale = factor(self.unit or "cm", "cm") / (math.pi if self.name == "girth_cm" else 1)
-        return f"({self.cells[0].number} * {scale})"
+        """SQL for the diameter of a row's first stem."""
+        return f"({self.cells[0].number} * {self.to_dbh_cm})"
 
 
 @dataclass

@@ -52,6 +52,19 @@ def holds_sizes(cells: Cells) -> bool:
     )
 
 
+def listed_stems(reading: Reading, size: Cells) -> Cells | None:
+    """Beside one figure for each tree, such as a sum, a column may list its stems. Lone stems are equal."""
+    if size.share(_SEVERAL.fullmatch):
+        return None
+    for cells in (c for c in reading.free if c.filled >= size.filled and c.share(_SEVERAL.fullmatch) > 0.01):
+        lone, equal = reading.page.one(
+            f"count(*), count(*) FILTER ({cells.number} = {size.number})", f"WHERE {cells.number} > 0"
+        )
+        if lone >= 20 and equal > 0.95 * lone:
+            return cells
+    return None
+
+
 def explain_several(reading: Reading) -> None:
     own = reading.diameter.cells if reading.diameter else []
     if any(cells.share(_SEVERAL.fullmatch) for cells in own):

@@ -14,6 +14,7 @@ from carbonframe._inputs.survey.reading import Reading
 _EITHER_WAY = "transect transecto transek line block bloc bloque bloco zone"
 # A name such as EBHW1 says where its plot is. "3" and "Plot 3" may start again at the next site.
 _SPELT_OUT = re.compile(r"[A-Z]{3}(?<!PLO)(?<!LOT)")
+_FOCAL = "center centre central focal target subject host"
 _MOST_IN_A_CLUSTER = 12
 _MOST_LAYERS = 8
 # Where fewer of the plots' names occur at two sites, those may be slips.
@@ -22,12 +23,10 @@ _FEW_SHARED = 0.15
 
 def join_focal_trees(reading: Reading) -> None:
     """A "tree" that has a block of rows, of several species, is the one that a plot was laid out around."""
-    page, tree, plot, species = (
-        reading.page,
-        reading.cells("tree"),
-        reading.get("plot"),
-        reading.cells("species"),
-    )
+    page, plot, species = reading.page, reading.get("plot"), reading.cells("species")
+    focal = (cells for cells in candidates(reading, "tree", 0.3) if cells.says(_FOCAL))
+    is_named = plot and score(plot.cells[-1], "plot")
+    tree = (None if is_named else next(focal, None)) or reading.cells("tree")
     if (
         not (tree and species)
         or reading.is_settled("tree")
@@ -41,7 +40,12 @@ def join_focal_trees(reading: Reading) -> None:
         and (blocks := page.runs(key)) * 5 < page.rows
         and page.varies_within(species, key) > 0.6
     ):
-        reading.uses = [use for use in reading.uses if use.name not in ("tree", "stem")]
+        if reading.is_read(tree):
+            reading.uses = [use for use in reading.uses if use.name not in ("tree", "stem")]
+        if plot and not is_named:
+            reading.forget_doubts(plot.cells[-1])
+            if tree.distinct > 0.9 * page.groups(key):
+                plot = None  # A later step adds the site, if it is needed.
         others = (c for c in reading.free if "species" in c.roles and c.filled > 0.95)
         of_the_tree = [c for c in others if page.runs([*key, c.sql]) < 1.2 * blocks][:1]
         reading.read("plot", *(plot.cells if plot else ()), *of_the_tree, tree)

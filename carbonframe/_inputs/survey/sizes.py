@@ -10,7 +10,14 @@ from carbonframe._inputs.sheets.units import is_unit
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, score, stated_unit
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, number_in
-from carbonframe._inputs.survey.several import ACROSS, by_year, date_the_rest, explain_several, holds_sizes
+from carbonframe._inputs.survey.several import (
+    ACROSS,
+    by_year,
+    date_the_rest,
+    explain_several,
+    holds_sizes,
+    listed_stems,
+)
 from carbonframe._inputs.survey.unheaded import find_unheaded
 
 _MEAN = frozenset(
@@ -92,6 +99,11 @@ def _choose(reading: Reading, name: str, found: list[Cells]) -> None:
             reading.read(name, *chosen, unit=stated_unit(chosen[0], name), year=year)
         return
     chosen = _without_copies(reading, _one_measure(found, name), name)
+    if name != "height_m" and len(chosen) == 1 and (stems := listed_stems(reading, chosen[0])):
+        reading.read(name, stems, unit=stated_unit(stems, name) or stated_unit(chosen[0], name))
+        reading.leave_unread(chosen[0])
+        reading.doubt(f'"{stems.header}" lists the stems behind "{chosen[0].header}", and was read instead.')
+        return
     rivals = [
         c for c in found if c not in chosen and score(c, name) > 1 and score(chosen[0], name) < OUTRIGHT
     ]

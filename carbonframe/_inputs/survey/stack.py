@@ -17,6 +17,7 @@ from carbonframe._inputs.survey.page import Cells, Page
 from carbonframe._inputs.survey.reading import Reading
 
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+_MOST_FOOT_ROWS = 5
 _SMALL = re.compile(
     r"sapl|seedl|regen|small|poles?\b|latizal|brinzal|gaul|pancang|tiang|semai|arvoreta|juvenil"
 )
@@ -63,12 +64,27 @@ def end_above_other_tables(page: Page) -> None:
     )
     above, first = found[0]
     if above is None:
+        _end_above_sums(page, size)
         return
     is_header = f"lower({size.sql}) = {literal(size.header.lower())}"
     rows, repeats = page.one(f"count(*), count(*) FILTER ({is_header})", f"WHERE place >= {first}")
     if not repeats and 1 < rows < 0.3 * page.rows:
         page.last_row = above + held.sheet.first_row
         page.keep(f"rowid <= {above}")
+
+
+def _end_above_sums(page: Page, size: Cells) -> None:
+    """Under a blank row, a count or a sum may stand among the plots' numbers. It would be an empty plot."""
+    plot = _best(page, "plot")
+    if plot is None or not plot.is_numeric:
+        return
+    last, highest = page.one(f"max(place), max({plot.number})", f"WHERE {size.number} > 0")
+    if last is None or highest is None:
+        return
+    first, lowest, rows = page.one(f"min(place), min({plot.number}), count(*)", f"WHERE place > {last}")
+    if lowest is not None and rows <= _MOST_FOOT_ROWS and first > last + 1 and lowest > 1.2 * highest + 3:
+        page.last_row = last + page.held.sheet.first_row
+        page.keep(f"rowid <= {last}")
 
 
 @dataclass
@@ -79,12 +95,18 @@ class Stack:
     page: Page
 
     @property
+    def is_minor(self) -> bool:
+        return all(_is_apart(page) and "live" not in _title(page) for page in self.pages)
+
+    @property
     def is_of_dead(self) -> bool:
         return all(_DEAD.search(_title(page)) and "live" not in _title(page) for page in self.pages)
 
 
 def stacks(pages: Sequence[Page]) -> list[Stack]:
     """The main list of trees first, then those of other size classes. A sheet in none of them is not read."""
+    for page in pages if len(pages) > 1 else ():
+        _take_off_years(page)
     main = max(
         pages,
         key=lambda p: (not _is_apart(p), _title(p) == "trees", bool(_best(p, "species", "genus")), p.rows),
@@ -108,8 +130,19 @@ def _is_apart(page: Page) -> bool:
 
 def _meaning(cells: Cells) -> str:
     """The same for two headers that say the same."""
-    match = known_match(cells.header)
-    return f"={match.name}" if match else squash(cells.header)
+    match = known_match(header := cells.undated or cells.header)
+    return f"={match.name}" if match else squash(header)
+
+
+def _take_off_years(page: Page) -> None:
+    """On a sheet of 2024, `DBH24` says what `DBH20` does on one of 2020. Not so beside `DBH20`."""
+    if (year := _YEAR.search(page.file.sheet or "")) is None:
+        return
+    bare = [squash(re.sub(r"\d", "", cells.header)) for cells in page.columns]
+    for cells, own in zip(page.columns, bare, strict=True):
+        undated = re.sub(rf"[\W_]*(?<!\d)({year[0]}|{year[0][2:]})(?!\d)", "", cells.header)
+        if undated and undated != cells.header and bare.count(own) == 1:
+            cells.undated = undated
 
 
 def _meanings(page: Page) -> dict[str, Cells]:
@@ -171,7 +204,7 @@ def _stacked(pages: Sequence[Page]) -> Page:
             f"INSERT INTO {table} SELECT {values}, {literal(page.file.sheet)} FROM {page.relation} ORDER"
             f" BY place"
         )
-    headers = [*(cells.header for cells in columns), SHEET_NAME]
+    headers = [*(cells.undated or cells.header for cells in columns), SHEET_NAME]
     units = [*(cells.unit_row for cells in columns), ""]
     sheet = replace(
         pages[0].held.sheet, query=table, headers=headers, units=units, types=["VARCHAR"] * len(headers)
@@ -189,6 +222,9 @@ def set_sheet_apart(reading: Reading) -> Cells | None:
     years = [found[0] for name in sheet.values if (found := _YEAR.search(name))]
     if len(set(years)) == len(sheet.values) and not reading.get("campaign"):
         reading.read("campaign", sheet)
+    elif len(years) == len(sheet.values) and len(set(years)) > 1 and not reading.get("campaign"):
+        _split_names(reading, sheet)
+        return None if reading.is_settled("plot") else sheet
     elif _are_of_species(reading, sheet):
         reading.left_to_the_reader.append(sheet)
     elif not reading.get("plot") or reading.page.groups(reading.key("plot")) == 1:
@@ -202,6 +238,21 @@ def set_sheet_apart(reading: Reading) -> Cells | None:
         reading.left_to_the_reader.append(sheet)
         return sheet
     return None
+
+
+def _split_names(reading: Reading, sheet: Cells) -> None:
+    """A sheet for each plot and year, as "North 2020" is."""
+    page, years = reading.page, {name: own[0] for name in sheet.values if (own := _YEAR.search(name))}
+    parts = {"campaign": years}
+    if not reading.get("plot") or page.groups(reading.key("plot")) == 1:
+        parts["plot"] = {name: name.replace(year, "").strip(" _-.,()") or "1" for name, year in years.items()}
+    for level, values in parts.items():
+        cases = " ".join(f"WHEN {literal(name)} THEN {literal(own)}" for name, own in values.items())
+        page.held.add(f"({level} in the sheet's name)", f"CASE {sheet.sql} {cases} END")
+        page.summarise()
+        page.columns[-1].by_sheet = values
+        reading.read(level, page.columns[-1]).is_settled = True
+    reading.left_to_the_reader.append(sheet)
 
 
 def _are_of_species(reading: Reading, sheet: Cells) -> bool:

@@ -6,7 +6,7 @@ import re
 
 from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed
-from carbonframe._inputs.inventory.codes import NO, STATUS, YES, status_of
+from carbonframe._inputs.inventory.codes import DEAD_WORDS, NO, STATUS, YES, status_of
 from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.units import squash, words
@@ -34,8 +34,7 @@ _OF_A_PART = "top tops leader limb limbs bark cambium partial partly"
 _BY_INITIAL = {"a": "live", "l": "live", "d": "dead", "df": "missing", "dd": "missing"}
 _FIRST_LETTERS = {"live": "li liv al vi viv", "dead": "de sn mo mor mu", "missing": "mis lo log stu"}
 _CUT_SHORT = {code: meaning for meaning, codes in _FIRST_LETTERS.items() for code in codes.split()}
-_DYING = re.compile(r"(?i)\b(about|close to|soon( to be)?|near|mostly|partly|partially|half)[ -]dead")
-_LACKING = re.compile(r"(?i)[,;] ?no (limbs|branches|bark|top|leaves|needles|twigs)\b")
+_DYING = re.compile(r"(?i)\b(about|close to|soon( to be)?|near|mostly|partly|partially|half)[ ._-]dead")
 _MOST_CODES = 200
 _MOST_KINDS = 12
 # Codes on no more rows than this do not hold up a first report.
@@ -45,7 +44,7 @@ _FEW = 0.02
 def _meaning(text: str) -> str | None:
     if _DYING.search(text):
         return None
-    return STATUS.get(" ".join(words(text))) or status_of(text) or status_of(_LACKING.sub("", text))
+    return STATUS.get(" ".join(words(text))) or status_of(text)
 
 
 def find_status(reading: Reading) -> None:
@@ -115,8 +114,10 @@ def _are_initials(cells: Cells) -> bool:
 
 
 def _as_remark(reading: Reading, remarks: Cells, text: str) -> str:
-    """ "Tag missing" is said of a live tree. So a remark shows that one is gone only if it has no size."""
+    """ "Tag missing" is said of a live tree. So one is gone only if it is dead too, or has no size."""
     meaning, size = _meaning(text) if len(text) > 1 else None, reading.diameter
+    if meaning == "missing" and size and not set(words(text)).isdisjoint(DEAD_WORDS):
+        return "missing"
     if meaning == "missing" and size:
         sized = f"WHERE {remarks.sql} = {literal(text)} AND {size.cells[0].number} > 0"
         return "live" if reading.page.one("count(*)", sized)[0] else "missing"

@@ -14,6 +14,7 @@ from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.source import SUFFIXES, File, is_workbook
 from carbonframe._inputs.sheets.workbook import sheet_visibility, table_named
+from carbonframe._inputs.survey.by_header import keep_sizes_of_other_sheets, name_each_sheets_header
 from carbonframe._inputs.survey.exports import NEON, NEON_TABLES, is_neon
 from carbonframe._inputs.survey.one_sheet import column_lines, read_page, settings_of
 from carbonframe._inputs.survey.page import Cells, Page
@@ -32,6 +33,8 @@ class Understanding:
     findings: list[Finding] = field(default_factory=list)
     has_tables: bool = False
     """Other sheets of the workbook were taken as tables of the project, going by their names."""
+    minor_sheets: list[str] = field(default_factory=list)
+    """Those of saplings or snags."""
 
 
 def understand(db: Db, path: Path, facts: Facts, tables: Collection[str] = ()) -> Understanding:
@@ -113,6 +116,10 @@ def _of_workbook(
     for page in shown:
         end_above_other_tables(page)
     for stack in stacks(shown):
+        if sources and stack.is_minor:
+            found.minor_sheets += (page.file.sheet or "" for page in stack.pages)
+            if not facts.reads_minor_sheets:
+                continue
         relatives = join_relatives(
             stack.page, [page for page in pages if page not in lists and page not in shown]
         )
@@ -122,6 +129,7 @@ def _of_workbook(
             constants={"status": "dead"} if stack.is_of_dead and sources else {},
         )
         relatives = only_what_is_read(reading, relatives)
+        name_each_sheets_header(reading, stack)
         if (
             sources
             and not any(map(reading.get, ("plot_area_m2", "plot_radius_m", "expansion_per_ha")))
@@ -140,7 +148,12 @@ def _of_workbook(
         found.findings.append(
             Finding("note", "sheet_chosen", f"was read as the {table} table.", f"{path.name} [{sheet}]")
         )
+    keep_sizes_of_other_sheets(found.readings)
     found.settings = settings_of(found.readings) | {"source": sources}
+    if all(own["columns"] for own in sources if "table" not in own):
+        first = found.settings["columns"]["trees"] = sources[0]["columns"]
+        for own in (own for own in sources if own.get("columns") == first):
+            own["columns"] = None
     _name_unread(found, path, visible, lists)
     return found
 
@@ -172,7 +185,8 @@ def _sources(
         lines = column_lines(reading, header)
         is_usual = is_main and lines == column_lines(reading)
         place = {"file": page.file.label, "sheet": page.file.sheet, "last_row": page.last_row}
-        yield place | reading.constants | {"columns": None if is_usual else lines, "lookup": lookups}
+        named = {u.name: own[page.file.sheet or ""] for u in reading.uses if (own := u.cells[0].by_sheet)}
+        yield place | reading.constants | named | {"columns": None if is_usual else lines, "lookup": lookups}
 
 
 def _lists_the_visits(reading: Reading, relative: Relative, relatives: Sequence[Relative]) -> bool:
@@ -194,7 +208,9 @@ def _name_unread(found: Understanding, path: Path, sheets: Collection[str], list
         return
     settings = found.settings["sheets"]
     settings["unread_sheets"] = unread
-    doubtful = [page.file.sheet or "" for page in lists if page.file.sheet in unread]
+    doubtful = [
+        page.file.sheet or "" for page in lists if page.file.sheet in {*unread} - {*found.minor_sheets}
+    ]
     message = f"these sheets were not read: {listed(unread, 50)}."
     found.findings.append(Finding("warning" if doubtful else "note", "sheet_chosen", message, path.name))
     if doubtful:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ _SIDE_COLUMNS = {
     "lon": ("lat",),
 }
 _FEW = 0.02
+_FEW_THIN = 0.05
 
 
 def repair(settings: dict[str, Any], errors: Sequence[Finding], rows: int, named: Sequence[str]) -> bool:
@@ -35,6 +37,24 @@ def repair(settings: dict[str, Any], errors: Sequence[Finding], rows: int, named
             is_changed |= "" not in left_out
             left_out += [""] * ("" not in left_out)
     return is_changed
+
+
+def take_in_thin_stems(
+    settings: dict[str, Any], errors: Sequence[Finding], rows: int, thinnest_cm: float
+) -> bool:
+    """Crews record a few stems under the least size. Many would be a nest of their own."""
+    outside = sum(error.rows for error in errors if error.code == "outside_nests")
+    if not 0 < outside <= _FEW_THIN * rows:
+        return False
+    nest = min(settings["sampling"]["nest"], key=lambda own: own.get("min_dbh_cm", 0))
+    if "baf_m2_ha" in nest or thinnest_cm >= (limit := nest.get("min_dbh_cm", 0)):
+        return False
+    nest["min_dbh_cm"] = math.floor(thinnest_cm * 10) / 10
+    settings["sheets"].setdefault("unconfirmed", []).append(
+        f"A few stems are under {limit:g} cm. The smallest nest now starts at {nest['min_dbh_cm']:g} cm, so"
+        " that they count on it."
+    )
+    return True
 
 
 def _are_few_blanks(errors: Sequence[Finding], rows: int) -> bool:

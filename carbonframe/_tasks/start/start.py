@@ -15,7 +15,7 @@ from carbonframe._base.core.files import replacing
 from carbonframe._base.core.findings import Finding, Findings, InputError, refuse
 from carbonframe._base.core.sql import connect
 from carbonframe._base.core.tables import Table
-from carbonframe._base.core.text import spreadsheet_text
+from carbonframe._base.core.text import listed, spreadsheet_text
 from carbonframe._carbon.pools import carbonframe_pools
 from carbonframe._inputs.catalog import Catalog, load_catalog
 from carbonframe._inputs.inventory.files import find_boundaries, find_tables
@@ -114,13 +114,30 @@ def _start_from(folder: Path, source: Path, facts: Facts, site: tuple[float, flo
     catalog = load_catalog()
     facts = replace(facts, is_known=knowing(catalog), site=site)
     tables = [table for pool in carbonframe_pools() for table in pool.tables]
-    started, found, trial = _read(
-        folder, source, facts, tables, ["plots", "stands", "species", *(t.name for t in tables)]
-    )
+    named = ["plots", "stands", "species", *(table.name for table in tables)]
+    started, found, trial = _read(folder, source, facts, tables, named)
+    if found.minor_sheets and trial.errors:
+        other = _read(folder, source, replace(facts, reads_minor_sheets=False), tables, named, started.files)
+        if not other[2].errors:
+            started, found, trial = _without_minor_sheets(*other, trial)
     if found.has_tables and trial.errors & _MISFITS:
         other = _read(folder, source, facts, tables, [], copied=started.files)
         started, found, trial = other if len(other[2].errors) < len(trial.errors) else (started, found, trial)
     return _with_studies(folder, catalog, started, found.settings, trial, site or trial.site)
+
+
+def _without_minor_sheets(
+    started: Started, found: Understanding, trial: Trial, with_them: Trial
+) -> tuple[Started, Understanding, Trial]:
+    """Faults among the saplings or snags need not hold up a first report on the trees."""
+    error = next(own for own in with_them.findings if own.severity == "error")
+    doubt = (
+        f"The stock lacks the trees on {listed(found.minor_sheets)}, which could not be read with the rest:"
+        f" {error} To read them, give each sheet a [[source]], and take it out of unread_sheets."
+    )
+    found.settings["sheets"].setdefault("unconfirmed", []).append(doubt)
+    warning = Finding("warning", "unconfirmed", doubt, PROJECT_FILE, field="sheets.unconfirmed")
+    return replace(started, findings=[*started.findings, warning]), found, trial
 
 
 def _read(

@@ -16,7 +16,7 @@ from carbonframe._base.core.tables import Table
 from carbonframe._inputs.inventory.load import load_project
 from carbonframe._inputs.inventory.settings import Settings
 from carbonframe._inputs.land.site import middle_of, site_of
-from carbonframe._tasks.start.repairs import repair
+from carbonframe._tasks.start.repairs import repair, take_in_thin_stems
 from carbonframe._tasks.start.survey import Survey, survey
 
 # More live trees without a diameter than this share are no few slips, and the user must look at them.
@@ -40,6 +40,7 @@ class Trial:
     """The numbers that stand for species, by the names that they go by until they have one."""
     set_aside: int
     is_ragged: bool
+    thinnest_cm: float
     stands: list[tuple[str, float]]
     """With their hectares, where there is a boundary file."""
 
@@ -55,7 +56,8 @@ def try_settings(folder: Path, settings: dict[str, Any], tables: list[Table], na
     """
     trial = _try_setting_aside(folder, settings, tables)
     errors = [finding for finding in trial.findings if finding.severity == "error"]
-    if repair(settings, errors, sum(trial.survey.species.values()), named):
+    rows = sum(trial.survey.species.values())
+    if repair(settings, errors, rows, named) | take_in_thin_stems(settings, errors, rows, trial.thinnest_cm):
         trial = _try_setting_aside(folder, settings, tables)
     if visits := _visits_to_read(trial):
         own = settings | {"sheets": settings["sheets"] | {"visits": visits}}
@@ -118,5 +120,6 @@ def _load(folder: Path, settings: Mapping[str, Any], tables: list[Table]) -> Tri
             dict(numbered),
             scalar(db, "SELECT count(*) FROM input_set_aside"),
             scalar(db, _IS_RAGGED),
+            scalar(db, "SELECT coalesce(min(dbh_cm), 0) FROM input_trees"),
             db.execute(_AREAS).fetchall() if is_mapped else [],
         )

@@ -141,3 +141,60 @@ def test_classes_that_are_ranges_are_asked_about_by_name(init, header):
     project = init([["plot", "species", header], *(row[:3] for row in rows)], *AREA)
     assert (project.exit_code, f"{header}: has classes such as" in project.said) == (1, True)
     assert init([["plot", "species", header, "dbh_cm"], *rows], *AREA).load().dbh_cm.tolist() == [15, 25, 35]
+
+
+def test_an_area_di_saggio_is_a_plot_and_not_its_size(init):
+    rows = [[["Serra", "Bosco"][n // 20], 55 + n // 10, "Fagus sylvatica", 20 + n % 9] for n in range(40)]
+    trees = init([["Compresa", "Area di saggio", "Specie", "D (cm)"], *rows], "--plot-area-m2", 500).load()
+    assert (trees["plot"].nunique(), set(trees.per_ha)) == (4, {20})
+
+
+def test_plots_are_named_by_their_centre_tree_and_not_by_their_park(init):
+    names = ("Acer rubrum", "Ulmus americana", "Tilia americana")
+    rows = [[["East", "West"][n // 30], 61 + n // 10, names[n % 3], 15 + n % 11] for n in range(60)]
+    project = init([["Park", "center_tree_number", "species", "dbh_cm"], *rows], "--plot-area-m2", 500)
+    assert project.load()["plot"].nunique() == 6
+
+
+def test_sites_that_are_too_full_are_split_by_a_label_in_blocks(init):
+    rows = [["East" if n < 60 else "West", f"k{n // 20}", "Acer rubrum", 25 + n % 11] for n in range(120)]
+    project = init([["Site", "Kode", "species", "dbh_cm"], *rows], "--plot-area-m2", 400)
+    assert project.load()["plot"].nunique() == 6  # 106 m²/ha as two plots, and 35 as six.
+
+
+def test_stems_that_are_listed_go_before_their_sum(init):
+    rows = [[1, "Acer rubrum", 20 + n, 20 + n] for n in range(25)] + [[1, "Acer rubrum", 50, "30+12+8"]]
+    trees = init([["plot", "species", "dbh_cm", "dbh as written"], *rows], "--plot-area-m2", 1000).load()
+    assert trees.dbh_cm[trees.source_row == 27].tolist() == [8, 12, 30]
+
+
+@pytest.mark.parametrize(("thin", "errors"), [(2, 0), (20, 1)])
+def test_a_few_stems_under_the_smallest_nest_count_on_it(init, thin, errors):
+    rows = [[1 + n % 2, "Acer rubrum", 4.86 if n < thin else 6 + n % 20] for n in range(60)]
+    nests = ("--nest", "min_dbh_cm=5,area_m2=100", "--nest", "min_dbh_cm=15,area_m2=500")
+    project = init([["plot", "species", "dbh_cm"], *rows], *nests)
+    assert project.exit_code == errors and "plot_area_m2" not in project.said
+    assert project.settings["sampling"]["nest"][0]["min_dbh_cm"] == (5 if errors else 4.8)
+
+
+@pytest.mark.parametrize(
+    ("remark", "status"),
+    [
+        ("dead.no bark", "dead"),
+        ("dead.fall down", "missing"),
+        ("half.dead.no.leaf", "live"),
+        ("Krone abgestorben", "live"),
+        ("copa muerta", "live"),
+        ("tag missing", "live"),
+    ],
+)
+def test_what_a_remark_says_of_a_measured_tree(init, remark, status):
+    rows = [[1, "Acer rubrum", 20 + n, [remark, "dead", "", "", "bent"][min(n, 4)]] for n in range(30)]
+    trees = init([["plot", "species", "dbh_cm", "Comments"], *rows], "--plot-area-m2", 1000).load()
+    assert trees.status.tolist()[:3] == [status, "dead", "live"]
+
+
+def test_remarks_and_nitrogen_are_not_asked_about_as_counts(init):
+    rows = [[1, "Acer rubrum", 20 + n, 0.01 + n / 1000, "hollow" * (n % 7 == 0)] for n in range(30)]
+    project = init([["plot", "species", "dbh_cm", "N", "trees_notes"], *rows], "--plot-area-m2", 1000)
+    assert project.exit_code == 0 and "Is it count?" not in project.said
