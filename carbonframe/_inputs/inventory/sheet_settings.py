@@ -51,6 +51,7 @@ class Sheets(Measured):
     areas_are: Literal["plots", "subplots"] | None = None
     subplots: int | None = Field(default=None, ge=1, le=10_000, description="The subplots of each plot.")
     several_diameters: Literal["stems", "cross"] | None = None
+    diameter_classes: bool = False
     day_zero: datetime.date | None = Field(default=None, description="A date, such as 1960-01-01.")
     visits: Literal["all", "last", "last until dated"] = "all"
     longest_visit_days: int = Field(default=120, ge=1, description="Dates further apart are two visits.")
@@ -73,6 +74,7 @@ class Sheets(Measured):
             tuple(self.extra_columns),
             day_zero=self.day_zero,
             several_diameters=self.several_diameters,
+            diameter_classes=self.diameter_classes,
             no_value=self.no_value,
             leave_out=self.leave_out,
             fill_down=self.fill_down,

@@ -20,6 +20,7 @@ class Options:
     """Names that an extra column may not take."""
     day_zero: datetime.date | None = None
     several_diameters: Literal["stems", "cross"] | None = None
+    diameter_classes: bool = False
     no_value: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """By header, the codes that stand for an empty cell."""
     leave_out: Mapping[str, Sequence[str]] = field(default_factory=dict)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from carbonframe._base.core.config import PROJECT_FILE
 from carbonframe._base.core.findings import Findings, refuse
 from carbonframe._base.core.sql import Db, literal, scalar
+from carbonframe._inputs.sheets.classes import take_middles
 from carbonframe._inputs.sheets.headers import Layout, Match
 from carbonframe._inputs.sheets.held import Held
 from carbonframe._inputs.sheets.options import Options
@@ -33,6 +34,9 @@ ASK_DIAMETERS = (
 def split_cells(db: Db, sheet: Sheet, layout: Layout, options: Options, findings: Findings) -> Sheet:
     """Give each value of a cell that has several a column of its own, and add its match to the layout."""
     for match in list(layout.matches):
+        if options.diameter_classes and match.column.name in DIAMETERS and not sheet.is_numeric(match.index):
+            take_middles(held := Held.of(db, sheet), match.index, findings)
+            sheet = held.sheet
         if options.several_diameters and match.column.name in DIAMETERS and not sheet.is_numeric(match.index):
             sheet = _split_diameters(Held.of(db, sheet), match, layout)
         elif match.column.name == "bottom_cm" and any(

@@ -4,27 +4,30 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 
-from carbonframe._base.core.findings import Finding
+from carbonframe._base.core.findings import Finding, Findings
 from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed
+from carbonframe._inputs.sheets.classes import limits_of, take_middles
 from carbonframe._inputs.sheets.loose import tokens, unit_among
 from carbonframe._inputs.sheets.plausible import proportion
 from carbonframe._inputs.sheets.roles import own_words, roles
 from carbonframe._inputs.survey.columns import candidates, known_match, stated_unit
-from carbonframe._inputs.survey.page import Cells
+from carbonframe._inputs.survey.page import NUMBER, Cells
 from carbonframe._inputs.survey.reading import Reading
 from carbonframe._inputs.survey.several import by_year, holds_sizes
 
 _ONLY_A_YEAR = re.compile(r"(?i)(x|y|yr|spring|summer|fall|autumn|winter)?[\W_]*(19|20)?\d\d")
 _OF_POSITIONS = "x y z easting northing bearing azimuth distance dist precision"
-_RANGE = re.compile(r"\d[\d.,]* ?(-|–|to|a) ?\d[\d.,]* ?[a-z]*")
+_MOST_CLASSES = 40
 _CLASSES = "class classe clase klasse category"
 _LESSER = ("last", "initial", "previous", "prev", "prior", *_CLASSES.split())
 
 
 def find_unheaded(reading: Reading) -> None:
     """From the surest sign to the weakest. The last step asks."""
+    _take_classes(reading)
     if not reading.diameter:
         _find_among_values(reading)
     for step in (_take_the_only_one, _find_under_years):
@@ -46,6 +49,35 @@ def _find_among_values(reading: Reading) -> None:
                 page.keep(f"{kind.sql} = {literal(own[0])}")
                 reading.doubt(f'Only the rows with "{own[0]}" under "{kind.header}" were read.')
                 return
+
+
+def _of_classes(reading: Reading) -> list[Cells]:
+    sizes = use.cells if (use := reading.diameter) else filter(_may_head_sizes, reading.free)
+    return [cells for cells in sizes if cells.share(limits_of(cells.values).__contains__) > 0.3]
+
+
+def _unfit_class(cells: Cells) -> str | None:
+    """One that overlaps another, as the stems of 12-15 and 14-16 do, or that has no upper limit."""
+    limits = limits_of(cells.values)
+    ordered = sorted(limits, key=limits.__getitem__)
+    unfit = [
+        b for a, b in pairwise(ordered) if limits[a][:2] != limits[b][:2] and limits[b][0] < limits[a][1]
+    ]
+    unfit += (
+        t for t in cells.values if t not in limits and re.search(r"^[^<]*\d", t) and not NUMBER.match(t)
+    )
+    return next(iter(unfit), None) or (ordered[0] if len(ordered) > _MOST_CLASSES else None)
+
+
+def _take_classes(reading: Reading) -> None:
+    """The later steps see their middles, as the reader will."""
+    if len(found := _of_classes(reading)) == 1 and not _unfit_class(cells := found[0]):
+        name = "dbh_cm" if _may_head_sizes(cells, ["dbh_cm"]) else "girth_cm"
+        take_middles(reading.page.held, cells.index, Findings())
+        reading.page.summarise([cells])
+        if not reading.diameter:
+            reading.read(name, cells, unit=stated_unit(cells, name))
+        reading.sheets["diameter_classes"] = True
 
 
 def _take_the_only_one(reading: Reading) -> None:
@@ -110,11 +142,11 @@ def _ask_for_diameters(reading: Reading) -> None:
             f'No header says diameter. "{fitting[0].header}" was taken for it, in centimetres, since it'
             " suits the heights."
         )
-    elif classes := [c for c in reading.free if _may_head_sizes(c) and c.share(_RANGE.fullmatch) > 0.3]:
-        example = next(filter(_RANGE.fullmatch, classes[0].values))
+    elif classes := _of_classes(reading):
+        example = _unfit_class(classes[0]) or next(iter(limits_of(classes[0].values)))
         message = (
-            f'has classes such as "{example}", and the equations need one size for each tree. Add a column'
-            " dbh_cm with the middle of each class, and start again."
+            f'has classes such as "{example}", and the equations need one size for each tree. Give each class'
+            " two limits, so that no two overlap, or write its middle. Then start again."
         )
         reading.questions.append(Finding("error", "missing_column", message, field=classes[0].header))
     elif likely:

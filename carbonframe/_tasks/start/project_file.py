@@ -34,6 +34,7 @@ _ABOUT = {
     "several_diameters": (
         'Several diameters in a row are "stems" of one tree, or "cross" measures of one stem.'
     ),
+    "diameter_classes": "A class such as 10-20 counts as its middle.",
     "day_zero": "Dates are numbers of days since this one.",
     "longest_visit_days": "Rows of one plot whose dates are further apart are two visits.",
     "no_value": "These count as empty cells.",

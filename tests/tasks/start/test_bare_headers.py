@@ -135,11 +135,20 @@ def test_the_neighbours_of_a_focal_tree_are_its_plot(init):
     assert project.load().groupby("plot").size().tolist() == [8] * 6
 
 
-@pytest.mark.parametrize("header", ["DBH", "DBH class"])
-def test_classes_that_are_ranges_are_asked_about_by_name(init, header):
-    rows = [[1, OAK, f"{n}0-{n + 1}0", 10 * n + 5] for n in (1, 2, 3)]
+@pytest.mark.parametrize("header", ["DBH", "DBH class", "dbh_cm"])
+@pytest.mark.parametrize("written", ["{}-{}", "{} to {} cm", "[{}–{})"])
+def test_classes_count_as_their_middles(init, header, written):
+    rows = [[1, OAK, written.format(low, high), 3] for low, high in ((5, 10), (10, 20), (20, 35))]
+    project = init([["plot", "species", header, "count"], *rows], *AREA)
+    assert project.load().dbh_cm.tolist() == [7.5, 15, 27.5]
+    assert [(own.source_row, own.rows) for own in project.found("diameter_classes")] == [(2, 3)]
+
+
+@pytest.mark.parametrize("last", [">30", "30+", "25-40"])
+def test_classes_that_are_open_or_overlap_are_asked_about_by_name(init, last):
+    header, rows = "DBH", [[1, OAK, "10-20", 15], [1, OAK, "20-30", 25], [1, OAK, last, 35]]
     project = init([["plot", "species", header], *(row[:3] for row in rows)], *AREA)
-    assert (project.exit_code, f"{header}: has classes such as" in project.said) == (1, True)
+    assert (project.exit_code, f'DBH: has classes such as "{last}"' in project.said) == (1, True)
     assert init([["plot", "species", header, "dbh_cm"], *rows], *AREA).load().dbh_cm.tolist() == [15, 25, 35]
 
 
