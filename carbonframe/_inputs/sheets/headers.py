@@ -288,6 +288,7 @@ def _best(found: list[Match], sheet: Sheet, findings: Findings) -> list[Match]:
         both = f'"{first.header}" and "{match.header}" could both be {match.column.name}.'
         if first.rank == match.rank or (match.column.type == "number" and first.rank[0] == _ALIAS):
             message = f"{both} Rename one, or name the right one under [columns] in project.toml."
+            message += f' The second is "{match.header} #2" there.' * (first.header == match.header)
             findings.error("ambiguous_column", message, file=sheet.label)
         elif first.rank[0] != _MAPPED:
             message = f'{both} "{first.header}" was read, and "{match.header}" kept as an extra column.'

@@ -32,6 +32,11 @@ class Options:
     constants: Mapping[str, str | float] = field(default_factory=dict)
     """Columns that the sheet lacks, and that have one value on all its rows."""
 
+    @property
+    def named(self) -> tuple[str, ...]:
+        """The headers that these name."""
+        return (*self.extra_columns, *self.no_value, *self.leave_out, *self.fill_down)
+
 
 def headers_of(columns: Columns) -> list[str]:
     return [header for value in columns.values() for header in ([value] if isinstance(value, str) else value)]

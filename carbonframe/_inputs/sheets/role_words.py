@@ -13,7 +13,7 @@ LEVELS = {
     " otc upm ua sample_point"
     " sampling_point sampling_unit sample_unit unidad_de_muestreo unidade_amostral unidad_muestral"
     " proovitukk parauglaukums proveflate zkusna_plocha ornek_alan 표준지 조사구"
-    " plac macroplot 样地 样方 樣區 プロット 調査区 пробная пп",
+    " plac macroplot o_tieu_chuan แปลง قطعه_نمونه پلات 样地 样方 樣區 プロット 調査区 пробная пп",
     "subplot": "subplot subplots sub_plot subp subparcela sub_parcela subparc sous_placette sous_parcelle"
     " quadrat quadrats quad quadrant subquadrat cuadrante quadrante subunit sub_unit subunidade subunidad"
     " module subpetak sub_petak carre 小样方",
@@ -37,14 +37,15 @@ TREATMENTS = "treatment treatments treat trt trmt tmt tratamiento tratamento tra
 MEASURES = {
     "dbh_cm": "dbh dbhob dap dhp bhd dbhcm dapcm d130 d13 d_1_3 d_1_30 d_130 diameter diameters diam dia"
     " diametre diametro diametr durchmesser dn piersnica lpm diamater diamter 胸径 胸高直径 胸徑 直径"
-    " диаметр diameeter caurmers atmero duong_kinh 흉고직경",
+    " диаметр diameeter caurmers atmero duong_kinh 흉고직경 ø lapimitta tloustka قطر"
+    " เส้นผ่านศูนย์กลาง",
     "girth_cm": "girth gbh cbh cap chp c130 c_130 c_1_3 circumference circumf circum circ circonference"
     " circunferencia circunf circonferenza umfang perimeter perimetro perimetre pap pbh keliling omtrek"
-    " obwod 周囲長 胸围",
+    " obwod obvod omkrets ymparysmitta chu_vi cevre เส้นรอบวง محیط محيط окружность 周囲長 胸围",
     "height_m": "height heights ht hgt hght htot tht totht hauteur haut altura alturas hohe hoehe baumhohe"
     " altezza tinggi hoogte hojd pituus wysokosc"
     " korgus augstums vyska magassag inaltime visina hoyde chieu_cao 수고"
-    " hvn 树高 樹高 высота",
+    " boy ความสูง ارتفاع hvn 树高 樹高 высота",
     "pom_m": "pom hom measurement_height height_of_measurement point_of_measurement dbh_height dbh_ht"
     " diameter_height measuring_height altura_de_medicion altura_de_medicao messhohe htdmp"
     " bhd_hohe bhd_hoehe",
@@ -80,7 +81,7 @@ MEASURES = {
     "species": "species spp sp spec specie especie especies espece essence baumart taxon taxa scientific"
     " cientifico scientifique latin botanical binomial sciname jenis spesies ilmiah gatunek puulaji tradslag"
     " puuliik suga rusis drevina fafaj specia vrsta treslag traeart boomsoort agac_turu 수종"
-    " spis ess esp soort loai mnemonic epithet epiteto 树种 樹種 种名 和名 学名 порода вид",
+    " tur ชนิด گونه spis ess esp soort loai mnemonic epithet epiteto 树种 樹種 种名 和名 学名 порода вид",
     "common_name": "common vernacular comun commun comum popular vulgar lokal local_name",
     "genus": "genus genre genero gattung",
     "life_form": "growth_form life_form lifeform habit habito forma_de_vida",

@@ -31,6 +31,8 @@ class Sheet:
     """Within a workbook."""
     headers: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
+    above: list[str] = field(default_factory=list)
+    """The text of each row above the header."""
     first_row: int = 1
     """The number of its first row of data, as a spreadsheet shows it."""
     query: str = ""
@@ -135,6 +137,7 @@ def limit_columns(sheet: Sheet) -> None:
 
 def _report_preamble(sheet: Sheet, rows: Sequence[Sequence[str]], findings: Findings) -> None:
     filled = [[cell for cell in row if cell.strip()] for row in rows]
+    sheet.above = [" ".join(map(str.strip, cells)) for cells in filled if cells]
     width = sum(map(bool, sheet.headers))
     for number, cells in enumerate(filled, 1):
         is_labelled = any(cell.strip().endswith(":") for cell in cells)

@@ -13,8 +13,10 @@ from carbonframe._base.core.sql import Db, ident, literal
 from carbonframe._base.core.tables import Column, Table
 from carbonframe._inputs.sheets.cells import Cells
 from carbonframe._inputs.sheets.date_parts import with_joined_date
+from carbonframe._inputs.sheets.derived import derive, is_derived
+from carbonframe._inputs.sheets.doubled import numbered_if_named
 from carbonframe._inputs.sheets.headers import Match, lay_out, recognised
-from carbonframe._inputs.sheets.held import SHEET_NAME, Held, staged_name, staging
+from carbonframe._inputs.sheets.held import Held, staged_name, staging
 from carbonframe._inputs.sheets.lookups import Lookup, look_up
 from carbonframe._inputs.sheets.mend import cut_short, mend
 from carbonframe._inputs.sheets.options import Columns, Options, headers_of
@@ -30,7 +32,6 @@ from carbonframe._inputs.sheets.several import (
 )
 from carbonframe._inputs.sheets.sheet import Sheet
 from carbonframe._inputs.sheets.source import File, open_sheet
-from carbonframe._inputs.sheets.stray_rows import REMARK
 from carbonframe._inputs.sheets.units import factor, shown, split_unit, squash
 from carbonframe._inputs.sheets.values import value_checks
 from carbonframe._inputs.sheets.wide import of_year
@@ -122,12 +123,16 @@ def stage(
     table, name = with_keys(table), staged_name()
     recognise = partial(recognised, table=table, mapping=mapping)
     with open_sheet(db, source, table.name, recognise, options, findings) as sheet:
+        keys = (header for lookup in lookups for header in lookup.key)
+        sheet = numbered_if_named(sheet, (*headers_of(mapping), *keys, *options.named))
         sheet = mend(db, cut_short(db, sheet, options.last_row, findings), options, findings)
         sheet = _with_lookups(db, sheet, lookups, options, findings)
         if dated := with_joined_date(db, sheet, mapping):
             sheet, mapping, options = _read_as_one_date(db, dated, mapping, options, findings)
-        if SHEET_NAME in headers_of(mapping):
-            sheet = _with_its_name(Held.of(db, sheet))
+        for header in dict.fromkeys(headers_of(mapping)):
+            if is_derived(header, sheet.headers):
+                derive(held := Held.of(db, sheet), header)
+                sheet = held.sheet
         layout = lay_out(sheet, table, mapping, options, findings)
         sheet = split_cells(db, sheet, layout, options, findings)
         cells = Cells(db, f"{name}_cells", sheet, layout, options, findings)
@@ -182,7 +187,8 @@ def _with_lookups(
             {squash(header) for header in (*lookup.key.values(), *lookup.columns)},
         )
         recognise = partial(_count_among, wanted)
-        with open_sheet(db, lookup.file, "", recognise, options, findings) as other:
+        with open_sheet(db, lookup.file, "", recognise, options, findings) as opened:
+            other = numbered_if_named(opened, (*lookup.key.values(), *lookup.columns))
             look_up(own, Held.of(db, mend(db, other, options, findings)), lookup, findings)
         sheet = own.sheet
     return sheet
@@ -199,15 +205,6 @@ def _read_as_one_date(
     )
     options = replace(options, extra_columns=(*options.extra_columns, *mapping["date"]))
     return mend(db, sheet, of_the_date, findings), {**mapping, "date": header}, options
-
-
-def _with_its_name(held: Held) -> Sheet:
-    """A blank row stays blank, and a remark a remark."""
-    cells = " + ".join(f"(c{i} IS NOT NULL)::INTEGER" for i in range(len(held.sheet.headers)))
-    name = literal(held.sheet.name or held.sheet.file.rpartition(".")[0])
-    first = f"coalesce({', '.join(f'c{i}' for i in range(len(held.sheet.headers)))}, NULL)"
-    held.add(SHEET_NAME, f"CASE WHEN {cells} > 1 OR NOT regexp_matches({first}, {REMARK}) THEN {name} END")
-    return held.sheet
 
 
 def _count_among(wanted: set[str], row: Sequence[str]) -> int:

@@ -72,6 +72,8 @@ _SYMBOLS = str.maketrans(
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     """The words of a header, in lower case and without accents."""
+    # Without its accent, the Turkish for a diameter would be the Portuguese for a girth.
+    text = re.sub(r"(?i)(?<![^\W_])çap[ıi]?(?![^\W\d_])", "diameter", unicodedata.normalize("NFC", text))
     plain = unicodedata.normalize("NFKD", re.sub(r"(?i)\bn[°º]", "no ", text).translate(_SYMBOLS))
     plain = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf"))
     return tuple(re.findall(r"[^\W_]+", plain.casefold()))

@@ -95,7 +95,10 @@ def _in_blocks_of_rows(reading: Reading) -> list[Cells]:
     if page.find("_parent_index", "PARENT_KEY", SHEET_NAME):
         return []
     labels = [
-        c for c in possible_levels(reading) if c.distinct * 4 <= page.rows and c.roles.keys() <= {"site"}
+        cells
+        for cells in possible_levels(reading)
+        # In Darwin Core, an event is a visit to one plot.
+        if cells.distinct * 4 <= page.rows and (cells.roles.keys() <= {"site"} or cells.header == "eventID")
     ]
     codes = [c for c in labels if not c.is_numeric or c.numbers[0] < 3 or c.roles or c.says(_OF_LABELS)]
     codes = [cells for cells in codes if not cells.holds_dates or cells.is_whole]

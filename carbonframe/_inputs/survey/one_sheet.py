@@ -8,6 +8,7 @@ from typing import Any
 from carbonframe._base.core.config import suggestion
 from carbonframe._base.core.findings import refuse
 from carbonframe._inputs.inventory.tables import TREES
+from carbonframe._inputs.sheets.derived import derive, is_derived
 from carbonframe._inputs.sheets.headers import is_exact, match_dated
 from carbonframe._inputs.survey import (
     areas,
@@ -29,6 +30,7 @@ from carbonframe._inputs.survey import (
     tallies,
     units,
     unmeasured,
+    unnamed_plots,
     visits,
 )
 from carbonframe._inputs.survey.exports import FIA, ask_about_microplots, recognise_export
@@ -44,9 +46,11 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
         _as_the_reader_would(reading)
         ask_about_microplots(reading)
         return reading
+    unnamed_plots.find_titles(reading)
     levels.fill_down(reading)
     of_snags = snags.set_snags_apart(reading)
     sizes.find_sizes(reading)
+    unnamed_plots.ask_about_lists_across(reading)
     columns.find_plain_columns(reading)
     tallies.find_tally_of_species(reading)
     tallies.find_tally_of_stems(reading)
@@ -83,6 +87,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     no_values.find_lost_points(reading)
     areas.settle_subplots(reading)
     fit.fit_to_areas(reading)
+    unnamed_plots.find_in_tags(reading)
     units.ask_about_mixed_units(reading)
     nests.find_nests(reading)
     fit.name_the_one_plot(reading)
@@ -100,6 +105,9 @@ def _as_told(reading: Reading) -> None:
             )
         cells = []
         for header in headers:
+            if is_derived(header, page.held.sheet.headers):
+                derive(page.held, header)
+                page.summarise(page.columns[:])
             if (own := page.find(header)) is None:
                 known = [cells.header for cells in page.columns if cells.header]
                 hint = suggestion(header, known) or f" It has: {', '.join(known)}."
@@ -178,7 +186,12 @@ def _not_to_read(reading: Reading) -> list[str]:
     """Headers that the reader would take by their name, and others that were found not to matter."""
     asked = [cells for cells in reading.left_to_the_reader if cells not in reading.passed_over]
     unread = [c for c in reading.page.columns if c.header and not reading.is_read(c) and c not in asked]
-    known = (c for c in unread if columns.known_match(c.header) or c in reading.passed_over)
+    known = (
+        cells
+        for cells in unread
+        if columns.known_match(cells.header.rpartition(" #")[0] if cells.is_doubled else cells.header)
+        or cells in reading.passed_over
+    )
     passed = (c for c in known if not _awaits_values(reading, c))
     read = {cells.header for use in reading.uses for cells in use.cells}
     return [cells.header for cells in passed if cells.header not in read]

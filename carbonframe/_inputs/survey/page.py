@@ -15,6 +15,7 @@ from carbonframe._base.core.sql import Db, scalar
 from carbonframe._inputs.inventory.tables import TREES
 from carbonframe._inputs.sheets.cells import emptied
 from carbonframe._inputs.sheets.dates import read_dates
+from carbonframe._inputs.sheets.doubled import numbered
 from carbonframe._inputs.sheets.headers import recognised
 from carbonframe._inputs.sheets.held import Held
 from carbonframe._inputs.sheets.loose import tokens
@@ -46,6 +47,8 @@ class Cells:
     """The commonest first, each with its count."""
     is_added: bool = False
     """Taken from another sheet."""
+    is_doubled: bool = False
+    """Another has the same header, so each has been given a number."""
     parts: tuple[Cells, ...] = ()
     """The columns that it was joined from."""
     undated: str | None = None
@@ -146,7 +149,10 @@ class Page:
 
         with open_sheet(db, file, "trees", recognise, Options(encoding=encoding), Findings()) as sheet:
             page = cls(Held.of(db, sheet), file)
+        written, page.held.sheet.headers = page.held.sheet.headers, numbered(page.held.sheet.headers)
         page.summarise()
+        for cells, header in zip(page.columns, written, strict=True):
+            cells.is_doubled = cells.header != header
         return page
 
     @property

@@ -30,6 +30,8 @@ class Facts:
     """Whether a name is that of a tree."""
     unread: tuple[str, ...] = ()
     """The headers of columns that are not to be read."""
+    notes: tuple[str, ...] = ()
+    """The text of each row above the header, and of a workbook's other sheets."""
     reads_minor_sheets: bool = True
     """Those of saplings or snags, beside the main list of trees."""
     site: tuple[float, float] | None = None

@@ -12,7 +12,7 @@ from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.dates import read_dates
 from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.several import SEVERAL
-from carbonframe._inputs.survey.columns import candidates, stated_unit
+from carbonframe._inputs.survey.columns import candidates, known_match, score, stated_unit
 from carbonframe._inputs.survey.page import NUMBER, Cells
 from carbonframe._inputs.survey.reading import Reading, full_year, number_in
 
@@ -61,6 +61,22 @@ def listed_stems(reading: Reading, size: Cells) -> Cells | None:
             f"count(*), count(*) FILTER ({cells.number} = {size.number})", f"WHERE {cells.number} > 0"
         )
         if lone >= 20 and equal > 0.95 * lone:
+            return cells
+    return None
+
+
+def grown_from(reading: Reading, size: Cells, others: list[Cells]) -> Cells | None:
+    """Headers may say before and after in any words. One that says no more than diameter is the one meant."""
+    if known_match(size.header):
+        return None
+    for cells in (c for c in others if c is not size and c.filled >= 0.7 * size.filled):
+        both, rising, falling, ratio = reading.page.one(
+            f"""count(*), count(*) FILTER ({cells.number} > {size.number}),
+                count(*) FILTER ({cells.number} < {size.number}), median({cells.number} / {size.number})""",
+            f"WHERE {cells.number} > 0 AND {size.number} > 0",
+        )
+        is_like = cells.index > size.index and score(cells, "dbh_cm") >= score(size, "dbh_cm")
+        if is_like and both >= 20 and rising > max(0.6 * both, 6 * falling) and ratio < 2:
             return cells
     return None
 

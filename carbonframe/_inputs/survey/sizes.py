@@ -15,6 +15,7 @@ from carbonframe._inputs.survey.several import (
     by_year,
     date_the_rest,
     explain_several,
+    grown_from,
     holds_sizes,
     listed_stems,
 )
@@ -104,8 +105,20 @@ def _choose(reading: Reading, name: str, found: list[Cells]) -> None:
         reading.leave_unread(chosen[0])
         reading.doubt(f'"{stems.header}" lists the stems behind "{chosen[0].header}", and was read instead.')
         return
+    if name != "height_m" and len(chosen) == 1 and (later := grown_from(reading, chosen[0], found)):
+        reading.leave_unread(chosen[0])
+        reading.doubt(
+            f'"{later.header}" is a little larger than "{chosen[0].header}" on nearly every row, and was read'
+            " as the later size. For the change, give each its year under [columns.trees], as in dbh_cm_2020."
+        )
+        chosen = [later]
     rivals = [
-        c for c in found if c not in chosen and score(c, name) > 1 and score(chosen[0], name) < OUTRIGHT
+        c
+        for c in found
+        if c not in chosen
+        and c not in reading.passed_over
+        and score(c, name) > 1
+        and score(chosen[0], name) < OUTRIGHT
     ]
     if (
         len(chosen) == 1

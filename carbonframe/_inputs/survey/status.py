@@ -13,6 +13,7 @@ from carbonframe._inputs.sheets.units import squash, words
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, known_match, score
 from carbonframe._inputs.survey.fates import by_other_cells, by_the_next_visit
 from carbonframe._inputs.survey.flags import is_among
+from carbonframe._inputs.survey.legends import legend_of
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
@@ -60,7 +61,11 @@ def find_status(reading: Reading) -> None:
             if not c.roles and c.share(lambda text: len(text) > 3 and _meaning(text), 20) > 0.9
         ]
         told = [cells for cells in told if {"live", "dead"} <= set(map(_meaning, list(cells.values)[:20]))]
-        told += (cells for cells in reading.free if cells not in named and _are_initials(cells))
+        told += (
+            cells
+            for cells in reading.free
+            if cells not in named and (_are_initials(cells) or _has_a_legend(reading, cells))
+        )
         for cells in sorted(
             [*named, *told], key=lambda own: -own.share(lambda text: bool(_meaning(text)), 50)
         ):
@@ -103,14 +108,20 @@ def is_live(reading: Reading) -> str:
     return f"(NOT {is_among(cells, gone)})" if gone else "true"
 
 
+def _has_a_legend(reading: Reading, cells: Cells) -> bool:
+    legend = legend_of(cells.header, reading.facts.notes, _meaning) if cells.distinct <= _MOST_KINDS else {}
+    is_listed = cells.share(lambda text: text.lower().removesuffix(".0") in legend) > 0.5
+    return is_listed and {"live", "dead"} <= {*legend.values()}
+
+
 def _are_initials(cells: Cells) -> bool:
-    """L for the live trees, and D with a class of decay for the dead."""
+    """L for the live trees, and D with a class of decay for the dead. A and V need to be the far commoner."""
     initials = {text[0].lower() for text in cells.values}
-    return (
-        sum(cells.values.values()) >= 20
-        and {"l", "d"} <= initials
-        and cells.share(re.compile(r"(?i)l|d\d?").fullmatch) > 0.98
-    )
+    if sum(cells.values.values()) < 20:
+        return False
+    if {text.lower() for text in cells.values} in ({"a", "d"}, {"v", "m"}):
+        return cells.share(lambda text: text in "aAvV") > 0.75
+    return {"l", "d"} <= initials and cells.share(re.compile(r"(?i)l|d\d?").fullmatch) > 0.98
 
 
 def _as_remark(reading: Reading, remarks: Cells, text: str) -> str:
@@ -173,7 +184,7 @@ def _is_a_status(reading: Reading, cells: Cells) -> bool:
         _meaning(t) in ("dead", "missing") for t in cells.values
     ):
         return True
-    if _are_initials(cells):
+    if _are_initials(cells) or _has_a_legend(reading, cells):
         return True
     if cells.share(lambda text: _meaning(text) == "live") > 0.5 or (
         _is_of_life(cells) and cells.distinct <= 2
@@ -204,7 +215,11 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
                 {_MOST_CODES}"""
     )
     rows = [row for row in rows if squash(row[0]) != squash(cells.header) or _meaning(row[0])]
-    found = {text: _by_header(cells, text) or _meaning(text) for text, *_ in rows}
+    legend = legend_of(cells.header, reading.facts.notes, _meaning)
+    found = {
+        text: legend.get(text.lower().removesuffix(".0")) or _by_header(cells, text) or _meaning(text)
+        for text, *_ in rows
+    }
     plain = {text.lower().removesuffix(".0") for text in found}
     short = {code for code in plain if len(code.split()) < 3}  # The others are remarks.
     is_blank_live = cells.filled < 0.5

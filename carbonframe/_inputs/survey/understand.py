@@ -16,6 +16,7 @@ from carbonframe._inputs.sheets.source import SUFFIXES, File, is_workbook
 from carbonframe._inputs.sheets.workbook import sheet_visibility, table_named
 from carbonframe._inputs.survey.by_header import keep_sizes_of_other_sheets, name_each_sheets_header
 from carbonframe._inputs.survey.exports import NEON, NEON_TABLES, is_neon
+from carbonframe._inputs.survey.legends import notes_of
 from carbonframe._inputs.survey.one_sheet import column_lines, read_page, settings_of
 from carbonframe._inputs.survey.page import Cells, Page
 from carbonframe._inputs.survey.reading import Facts, Reading
@@ -44,6 +45,7 @@ def understand(db: Db, path: Path, facts: Facts, tables: Collection[str] = ()) -
     if len(visible) > 1:
         return _of_workbook(db, path, visible, facts, tables)
     page = Page.open(db, File(path, path.name), named)
+    facts = replace(facts, notes=notes_of([page], []))
     end_above_other_tables(page)
     beside = [Page.open(db, File(own, own.name)) for own in _files_beside(page)]
     form = _form_of_plots(page, beside, tables)
@@ -113,6 +115,7 @@ def _of_workbook(
         pages = [page for page in pages if page is not form]
     found = Understanding({}, {path: path.name}, has_tables=bool(as_tables))
     sources: list[dict[str, Any]] = []
+    facts = replace(facts, notes=notes_of(shown, [page for page in pages if page not in lists]))
     for page in shown:
         end_above_other_tables(page)
     for stack in stacks(shown):

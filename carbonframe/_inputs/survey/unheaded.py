@@ -40,7 +40,8 @@ def find_unheaded(reading: Reading) -> None:
 def _find_among_values(reading: Reading) -> None:
     """A row for each measure: one column names it, and another has its value."""
     page = reading.page
-    value = page.find("value", "valor", "valeur", "wert")
+    valued = (cells for cells in reading.free if cells.says("value valor valeur wert"))
+    value = next((cells for cells in valued if cells.roles.keys() <= {"visit"}), None)
     for kind in (cells for cells in reading.free if value and 1 < cells.distinct <= 20):
         for name in ("dbh_cm", "girth_cm"):
             if value and len(own := [text for text in kind.values if roles(text).get(name) == 1]) == 1:

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from carbonframe._base.core.findings import Finding
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.plausible import MEDIANS, STATED, UNSTATED, proportion
-from carbonframe._inputs.sheets.units import factor, shown
+from carbonframe._inputs.sheets.units import factor, shown, spelled
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
 from carbonframe._inputs.survey.reading import Reading, Use
 from carbonframe._inputs.survey.status import is_live
@@ -38,6 +39,7 @@ def find_units(reading: Reading) -> None:
     diameter, height = reading.diameter, reading.get("height_m")
     if diameter is None or not diameter.cells[0].median:
         return
+    _find_unit_in_a_column(reading, diameter)
     if reading.constants.get("status") == "dead":
         height = None  # Snags are broken off at any height.
     if diameter.unit is None and (shown_by := _by_basal_area(reading, diameter)):
@@ -75,6 +77,26 @@ def find_units(reading: Reading) -> None:
             f'"{diameter.cells[0].header}" was read in centimetres, but its values are small.'
             f" If they are inches, write {key} under [columns.trees]."
         )
+
+
+def _find_unit_in_a_column(reading: Reading, diameter: Use) -> None:
+    """A column of units, beside the diameters or headed as theirs."""
+    size = diameter.cells[-1]
+    for cells in (c for c in reading.free if not diameter.unit and c.says("unit units unidad unidade unite")):
+        if cells.index != size.index + 1 and diameter.name not in cells.roles:
+            continue
+        written = reading.page.query(f"SELECT DISTINCT {cells.sql} FROM rows WHERE {size.number} > 0")
+        units = sorted({spelled(text, "cm") or "" for (text,) in written if text})
+        if len(units) == 1 and units[0]:
+            diameter.unit = units[0]
+            reading.leave_unread(cells)
+        elif units and all(units):
+            message = (
+                f'gives the sizes under "{size.header}" in {listed(units)}, and a column can have only one'
+                " unit. Convert them to one, and start again."
+            )
+            reading.questions.append(Finding("error", "unit_conflict", message, field=cells.header))
+            reading.doubt(f'All of "{size.header}" is read in one unit, whatever its "{cells.header}".')
 
 
 def _find_heights_in_another_unit(reading: Reading) -> None:

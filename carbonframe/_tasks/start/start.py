@@ -47,6 +47,7 @@ _MISFITS = frozenset(
         "duplicate_species",
     )
 )
+_ASKED_ABOUT = ("dbh_cm", "plot")
 
 
 @dataclass(frozen=True)
@@ -171,8 +172,11 @@ def _read(
         for campaign in trial.survey.campaigns:
             campaign.update(stems_ha=None, basal_area_m2_ha=None)
     questions = [replace(own, file=own.file or files[0].name) for own in found.findings]
+    asked = {own.code for own in questions if own.severity == "error"}
+    # The reader's error on the same column says less.
+    others = [own for own in trial.findings if own.code not in asked or own.field not in _ASKED_ABOUT]
     return (
-        Started(files, [*questions, *trial.findings], columns, layout, trial.survey.campaigns, trial.stands),
+        Started(files, [*questions, *others], columns, layout, trial.survey.campaigns, trial.stands),
         found,
         trial,
     )

@@ -33,7 +33,7 @@ class Survey:
     measured: set[str]
 
 
-def survey(db: Db) -> Survey:
+def survey(db: Db, *, lacks_diameters: bool = False) -> Survey:
     """Of a project whose sheets are loaded, as far as they could be."""
     # A status that is not understood yet counts as missing, and its trees still need studies.
     db.execute(
@@ -41,7 +41,7 @@ def survey(db: Db) -> Survey:
         " status != 'missing')"
     )
     measured = measured_columns(db)
-    if not measured & {"dbh_cm", "dsh_cm", "height_m"}:
+    if lacks_diameters or not measured & {"dbh_cm", "dsh_cm", "height_m"}:
         measured.add("dbh_cm")  # Their column is yet to be named, and the trees will then need studies.
     return Survey(records(db, script(__file__, "survey")), species_counts(db), measured)
 

@@ -115,7 +115,7 @@ def _load(folder: Path, settings: Mapping[str, Any], tables: list[Table]) -> Tri
         ).fetchall()
         return Trial(
             list(findings),
-            survey(db),
+            survey(db, lacks_diameters=("missing_column", "dbh_cm") in ((f.code, f.field) for f in findings)),
             (round(site.lat, 4), round(site.lon, 4)) if site else None,
             dict(numbered),
             scalar(db, "SELECT count(*) FROM input_set_aside"),
