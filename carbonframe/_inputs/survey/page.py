@@ -51,8 +51,8 @@ class Cells:
     """Another has the same header, so each has been given a number."""
     parts: tuple[Cells, ...] = ()
     """The columns that it was joined from."""
-    undated: str | None = None
-    """The header without the year of its sheet, where it has that."""
+    plain: str | None = None
+    """The header without the year of its sheet, or without the number that the first of a double has."""
     by_sheet: dict[str, str] | None = None
     """For a column that was made from the sheets' names: its value on each."""
 
@@ -153,6 +153,7 @@ class Page:
         page.summarise()
         for cells, header in zip(page.columns, written, strict=True):
             cells.is_doubled = cells.header != header
+            cells.plain = header if cells.header == f"{header} #1" else None
         return page
 
     @property
@@ -196,7 +197,10 @@ class Page:
     def find(self, *headers: str) -> Cells | None:
         """The first of these that the sheet has."""
         places = (self.held.place(header) for header in headers)
-        return next((cells for place in places for cells in self.columns if cells.index == place), None)
+        found = (cells for place in places for cells in self.columns if cells.index == place)
+        return next(found, None) or next(
+            (c for c in self.columns if c.is_doubled and c.plain in headers), None
+        )
 
     def one(self, select: str, rest: str = "") -> tuple[Any, ...]:
         return tuple(self.held.db.execute(f"SELECT {select} FROM {self.relation} {rest}").fetchall()[0])

@@ -130,7 +130,7 @@ def _is_apart(page: Page) -> bool:
 
 def _meaning(cells: Cells) -> str:
     """The same for two headers that say the same."""
-    match = known_match(header := cells.undated or cells.header)
+    match = known_match(header := cells.plain or cells.header)
     return f"={match.name}" if match else squash(header)
 
 
@@ -142,7 +142,7 @@ def _take_off_years(page: Page) -> None:
     for cells, own in zip(page.columns, bare, strict=True):
         undated = re.sub(rf"[\W_]*(?<!\d)({year[0]}|{year[0][2:]})(?!\d)", "", cells.header)
         if undated and undated != cells.header and bare.count(own) == 1:
-            cells.undated = undated
+            cells.plain = undated
 
 
 def _meanings(page: Page) -> dict[str, Cells]:
@@ -204,7 +204,7 @@ def _stacked(pages: Sequence[Page]) -> Page:
             f"INSERT INTO {table} SELECT {values}, {literal(page.file.sheet)} FROM {page.relation} ORDER"
             f" BY place"
         )
-    headers = [*(cells.undated or cells.header for cells in columns), SHEET_NAME]
+    headers = [*(cells.plain or cells.header for cells in columns), SHEET_NAME]
     units = [*(cells.unit_row for cells in columns), ""]
     sheet = replace(
         pages[0].held.sheet, query=table, headers=headers, units=units, types=["VARCHAR"] * len(headers)

@@ -31,6 +31,13 @@ def test_a_count_under_the_plots_numbers_is_no_empty_plot_but_the_next_number_is
     assert project.db.execute("SELECT count(*) FROM input_plots").fetchall() == [(plots,)]
 
 
+def test_a_copy_of_a_sheet_is_known_though_a_header_is_doubled_on_one(init):
+    rows = [[n, OAK, 20 + n] for n in range(30)]
+    header = ["Tree ID", "Species", "DBH (cm)"]
+    sheets = {"Field": [[*header, "Tree ID"], *([*row, row[0]] for row in rows)], "Kept": [header, *rows]}
+    assert len(init(sheets, *AREA).load()) == 30
+
+
 def trees_and_saplings(saplings):
     header = ["Plot", "Date", "Species", "DBH (cm)", "Height (m)"]
     trees = [[1 + n % 3, "2020-06-01", OAK, 12 + n % 20, 12 + n % 20 / 2] for n in range(60)]
