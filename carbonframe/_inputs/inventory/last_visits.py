@@ -5,16 +5,17 @@ from __future__ import annotations
 from dataclasses import replace
 
 from carbonframe._base.core.config import PROJECT_FILE
+from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed, plural
 from carbonframe._inputs.inventory.campaigns import stated_day
 from carbonframe._inputs.inventory.staged import Staged, fold, same_labels
+from carbonframe._inputs.inventory.visit_names import place_in_time
 
 _SETTING = {"file": PROJECT_FILE, "field": "sheets.visits"}
-_NUMBER = r"coalesce(nullif(regexp_extract(campaign, '(19|20)\d\d'), ''), regexp_extract(campaign, '\d+'))"
 
 
 def keep_last_visits(staged: Staged, *, is_credited: bool) -> None:
-    """Visits are in the order of the year or number in their names, and then of their dates."""
+    """Visits are in the order that their names give, and then of their dates."""
     trees = staged.sheets.get("trees")
     if not (staged.settings.reads_last_visits and trees and trees.is_complete and "campaign" in trees.filled):
         return
@@ -26,11 +27,15 @@ def keep_last_visits(staged: Staged, *, is_credited: bool) -> None:
         return
     db, visits, view = staged.db, f"{trees.relation}_visits", f"{trees.relation}_last"
     name = fold("campaign")
+    written = db.execute(
+        f"SELECT DISTINCT campaign FROM {trees.relation} WHERE campaign IS NOT NULL"
+    ).fetchall()
+    places = " ".join(f"WHEN {literal(own)} THEN {literal(place_in_time(own))}" for (own,) in written)
     db.execute(
         f"""CREATE TEMP TABLE {visits} AS
             SELECT stand, plot, campaign, n, campaign IS NULL OR {name} = first({name})
                    OVER (PARTITION BY {fold("stand")}, {fold("plot")}
-                         ORDER BY try_cast({_NUMBER} AS DOUBLE) DESC,
+                         ORDER BY CASE campaign {places} END DESC,
                                   coalesce(day, {stated_day(staged)}) DESC, campaign DESC) AS is_last
             FROM (SELECT stand, plot, campaign, count(*) AS n, max(date) - DATE '1970-01-01' AS day
                   FROM {trees.relation} GROUP BY ALL)"""

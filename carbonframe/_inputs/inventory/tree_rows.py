@@ -56,6 +56,7 @@ def read_tree_rows(staged: Staged, trees: ReadResult) -> None:
         codes.decoded(staged, trees, "planted", codes.IS_PLANTED),
     ]
     girth = ", nullif(girth_cm, 0) / pi()" if "girth_cm" in trees.filled else ""
+    is_blank_dead = "" in staged.settings.status.dead and "status" in trees.filled
     view = script(
         __file__,
         "tree_rows",
@@ -64,7 +65,7 @@ def read_tree_rows(staged: Staged, trees: ReadResult) -> None:
         status=codes.decoded(staged, trees, "status", codes.status_codes(staged, trees), _STATUS),
         enum=_STATUS,
         breast_height=BREAST_HEIGHT_M,
-        is_named_dead=_is_named_dead(staged, trees),
+        is_named_dead="true" if is_blank_dead else _is_named_dead(staged, trees),
         origin=f"coalesce({', '.join(origins)})::BOOLEAN",
         decay_class=codes.decoded(staged, trees, "decay_class", codes.DECAY),
         no_tree=f"[{', '.join(map(literal, codes.NO_TREE))}]",
@@ -77,14 +78,14 @@ def read_tree_rows(staged: Staged, trees: ReadResult) -> None:
 
 def _is_named_dead(staged: Staged, trees: ReadResult) -> str:
     """SQL. Crews that have no column for the status write "dead" in place of the species."""
-    if "species" not in trees.filled or "status" in trees.filled:
+    if "species" not in trees.filled:
         return "false"
     names = staged.db.execute(
         f"SELECT DISTINCT species FROM {trees.relation} WHERE species IS NOT NULL"
     ).fetchall()
     if not (dead := [name for (name,) in names if len(name) > 3 and codes.status_of(name) == "dead"]):
         return "false"
-    is_dead = f"species IN ({', '.join(map(literal, sorted(dead)))})"
+    is_dead = f"status IS NULL AND species IN ({', '.join(map(literal, sorted(dead)))})"
     message = says('"{}" was read as a dead tree of unknown species.', "species")
     staged.check(
         trees.relation, trees, [RowCheck("dead_by_name", is_dead, message, "species", "note", grouped=True)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from carbonframe._inputs.inventory.staged import KEYS, Staged
 from carbonframe._inputs.sheets import ReadResult
+from carbonframe._inputs.sheets.derived import made_from
 from carbonframe._inputs.sheets.units import squash
 from carbonframe._inputs.sheets.vocabulary import EMPTY_WORDS
 
@@ -24,7 +25,7 @@ def flag_unplaced(staged: Staged) -> None:
 
 def _flag_left_out(staged: Staged, trees: ReadResult) -> None:
     """Other rows under `leave_out` are no part of the sample. These are, and a plot lacks them."""
-    labels = {squash(match.header) for match in trees.matches if match.column.name in KEYS}
+    labels = {squash(made_from(match.header)) for match in trees.matches if match.column.name in KEYS}
     blank = {
         squash(header)
         for header, values in staged.settings.sheets.leave_out.items()

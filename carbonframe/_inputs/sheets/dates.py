@@ -94,6 +94,8 @@ def _other(text: str, day_zero: datetime.date | None) -> tuple[datetime.date, st
         r"(\d{4})(\d\d)(\d\d)", text
     ):
         return _date(*match.groups()), ""
+    if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)", text):
+        return _date(match[1], match[2], 15), "a month alone was read as its 15th"
     if match := re.fullmatch(r"(\d{4})([.,]0+)?", text):
         return _date(match[1], 7, 1), "a year alone was read as its 1 July"
     if match := re.fullmatch(r"((?:19|20)\d\d)[.,](\d+)", text):

@@ -11,15 +11,19 @@ from carbonframe._inputs.sheets.roles import names_level
 from carbonframe._inputs.sheets.stray_rows import REMARK
 
 TITLE = "(title)"
-PREFIX, RESTARTS = " (prefix)", " (restarts)"
+_ENDINGS = PREFIX, SUFFIX, RESTARTS, PLAIN = " (prefix)", " (suffix)", " (restarts)", " (plain)"
 # A title may go on in the next cells, with the plot's number and a date.
 _MOST_TITLE_CELLS = 4
-_LAST_PART = r"[^\pL\pN]+\pL{0,4}\d+\pL?$"
+_LAST_PART = r"[^\pL\pN]+(\pL{0,4}\d+\pL?)$"
+
+
+def made_from(header: str) -> str:
+    """The header without its ending, if it has one of these."""
+    return next((header.removesuffix(end) for end in _ENDINGS if header.endswith(end)), header)
 
 
 def is_derived(header: str, headers: Sequence[str]) -> bool:
-    bare = header.removesuffix(PREFIX).removesuffix(RESTARTS)
-    return header not in headers and (header in (SHEET_NAME, TITLE) or bare in headers)
+    return header not in headers and (header in (SHEET_NAME, TITLE) or made_from(header) in headers)
 
 
 def derive(held: Held, header: str) -> int:
@@ -28,14 +32,23 @@ def derive(held: Held, header: str) -> int:
         return _add_its_name(held)
     if header == TITLE:
         return _add_titles(held)
-    if header.endswith(PREFIX):
-        return held.add(header, prefix_of(f"c{held.place(header.removesuffix(PREFIX))}"))
-    return _add_by_row(held, header, list_number(f"c{held.place(header.removesuffix(RESTARTS))}", held.table))
+    cell = f"c{held.place(made_from(header))}"
+    if header.endswith(RESTARTS):
+        return _add_by_row(held, header, list_number(cell, held.table))
+    if header.endswith(SUFFIX):
+        return held.add(header, f"nullif(regexp_extract({cell}, {literal(_LAST_PART)}, 1), '')")
+    return held.add(header, prefix_of(cell) if header.endswith(PREFIX) else plain_of(cell))
 
 
 def prefix_of(cell: str) -> str:
     """SQL for a tag without its last number: P3 of P3-014."""
     return f"nullif(regexp_replace({cell}, {literal(_LAST_PART)}, ''), {cell})"
+
+
+def plain_of(cell: str) -> str:
+    """SQL for a label that is the same for P1, p-1 and P 01. 1-11 and 11-1 stay apart."""
+    unpadded = f"regexp_replace(upper({cell}), '(^|[^\\d.,])0+(\\d)', '\\1\\2', 'g')"
+    return f"regexp_replace({unpadded}, '(\\pL)[ _.-]+(\\d)', '\\1\\2', 'g')"
 
 
 def list_number(cell: str, table: str) -> str:

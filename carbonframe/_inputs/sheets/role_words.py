@@ -57,7 +57,7 @@ MEASURES = {
     " nb nbre quantidade abundance abundancia jumlah number_of_trees no_of_trees n_trees num_trees ntrees"
     " number_of_individuals numero_de_arboles numero_de_individuos 株数 本数",
     "expansion_per_ha": "expansion exp ef expf exp_factor expfactor expan tph sph tpa trees_per_ha"
-    " stems_per_ha"
+    " stems_per_ha nha"
     " trees_per_acre trees_per_hectare factor_de_expansion fator_de_expansao",
     "plot_radius_m": "radius rayon radio raio",
     "area": "area size sup surface superficie flache flaeche luas tamano taille dimensions 面积 面積 площадь",

@@ -16,7 +16,7 @@ _NEUTRAL = frozenset(role_words.NEUTRAL.split())
 _GLUED = re.compile(r"(?<=\w{3})(id|no|num|number|name|code|cd|n)$")
 # "G (m²)" is a basal area, and no girth.
 _NO_LENGTHS = frozenset(("m2", "cm2", "ft2", "m3", "ft3"))
-_AREAS = frozenset(("m2", "ft2", "ha"))
+_AREAS = frozenset(("m2", "ft2", "ha", "acre", "acres"))
 _FORMER = frozenset(
     ("old", "former", "previous", "prev", "ancien", "ancienne", "anterior", "antigua", "antiga")
 )

@@ -8,6 +8,8 @@ from carbonframe._inputs.sheets.sheet import Sheet
 from carbonframe._inputs.sheets.vocabulary import TOTAL_WORDS
 
 REMARK = literal(r"^[#*]|:|\S+ \S+ \S+ \S|^[^\pL\pN]{3,}")
+# SUM and MEAN may be codes of species.
+_PLAIN_TOTALS = "'total', 'totals', 'totale', 'subtotal', 'summe', 'average', 'promedio'"
 _LABELS = ("campaign", "stand", "plot", "tree", "species", "genus")
 
 
@@ -25,7 +27,10 @@ def stray_reason(sheet: Sheet, layout: Layout, texts: Sequence[int], careful: Co
     ]
     complete = [f"{label} IS NOT NULL" for label in labels.values()] if len(labels) > 1 else []
     is_list_of_names = list(labels) == ["species"] and any(m.column.name == "name" for m in layout.matches)
+    # The sheet's name, or a value that was filled down, may give a total every label.
+    totals = [f"lower({labels[name]}) IN ({_PLAIN_TOTALS})" for name in labels.keys() & {"species", "tree"}]
     return f"""CASE WHEN {" AND ".join(repeats) or "false"} THEN 'header'
+                    WHEN {" OR ".join(sorted(totals)) or "false"} THEN 'total'
                     WHEN {" AND ".join(complete) or "false"} THEN NULL
                     WHEN {filled} = 0 THEN 'blank'
                     WHEN {_is_total(labels, first)} THEN 'total'

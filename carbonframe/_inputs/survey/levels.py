@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from carbonframe._base.core.findings import Findings
 from carbonframe._inputs.sheets.cells import emptied
+from carbonframe._inputs.sheets.derived import PLAIN, derive, plain_of
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.mend import mend
@@ -87,6 +88,23 @@ def find_labels(reading: Reading) -> None:
         reading.read("plot", found[0])
         if found[0].distinct > 1:
             reading.doubt(f'No header says plot. "{found[0].header}" was taken to name the plots.')
+
+
+def join_spellings(reading: Reading) -> None:
+    """P1 and "P 1" are one plot if their rows lie in one block."""
+    page, plot = reading.page, reading.get("plot")
+    if plot is None or plot.is_settled or (cells := plot.cells[-1]).is_added or page.find(SHEET_NAME):
+        return
+    spellings = f"SELECT DISTINCT lower({cells.sql}) AS own FROM rows"
+    merged = page.query(f"SELECT count(own) - count(DISTINCT {plain_of('own')}) FROM ({spellings})")[0][0]
+    if merged and page.runs([f"lower({cells.sql})"]) - page.runs([plain_of(cells.sql)]) > merged:
+        derive(page.held, cells.header + PLAIN)
+        page.summarise()
+        plot.cells[-1] = page.columns[-1]
+        reading.leave_unread(cells)
+        reading.doubt(
+            f'Names under "{cells.header}" that differ only in spaces, dashes or zeros are one plot.'
+        )
 
 
 def _in_blocks_of_rows(reading: Reading) -> list[Cells]:

@@ -6,18 +6,24 @@ from carbonframe._base.core.sql import literal
 from carbonframe._inputs.inventory.codes import status_of
 from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.role_words import TREATMENTS
+from carbonframe._inputs.sheets.units import words
 from carbonframe._inputs.survey.columns import holds_years, score
 from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.levels import is_in_blocks, lies_within, possible_levels
+from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
+from carbonframe._inputs.survey.visits import date_by_name
 
 _REPEATS = 0.15
+_REPLICATES = "rep reps replicate replication block bloc bloque bloco blok repeticion repeticao"
 _MOST_PARTS = 12
 _MOST_VISITS = 30
+_BY_HAND = frozenset(("field", "ground", "reference", "manual", "tape", "caliper", "campo"))
 
 
 def find_missed_levels(reading: Reading) -> None:
     """A tag that repeats within a plot while another column changes shows a level that was missed."""
+    _find_units_of_a_trial(reading)
     tree = reading.get("tree")
     if tree and not tree.is_settled and _repeats(reading, _tag(reading)):
         _keep_each_tree_once(reading)
@@ -27,6 +33,22 @@ def find_missed_levels(reading: Reading) -> None:
         _find_treatments(reading)
         _find_unnamed_sites(reading)
         _ask_about_stations(reading)
+
+
+def _find_units_of_a_trial(reading: Reading) -> None:
+    """Where no header says plot, each treatment of each block or replicate is one."""
+    page, plot = reading.page, reading.get("plot")
+    if plot is None or plot.is_settled or any(score(cells, "plot") for cells in plot.cells):
+        return
+    for own, other in ((TREATMENTS, _REPLICATES), (_REPLICATES, TREATMENTS)):
+        crossed = (c for c in possible_levels(reading) if c.says(other) and plot.cells[-1].says(own))
+        for cells in (c for c in crossed if page.varies_within(c, reading.visit) > 0.5):
+            key = [*reading.visit, cells.sql]
+            if page.runs(key) <= 1.5 * page.groups(key) <= page.rows / 2:
+                reading.forget_doubts(plot.cells[-1])
+                reading.doubt(f'Each "{cells.header}" of each "{plot.cells[-1].header}" counts as a plot.')
+                plot.cells.append(cells)
+                return
 
 
 def _tag(reading: Reading) -> list[str]:
@@ -167,6 +189,10 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
         reading.read("campaign", cells)
         reading.time = cells.sql
         reading.doubt(f"{because} visits.")
+        if not holds_years(cells):
+            date_by_name(reading, cells)
+    elif _were_measured_twice(reading, key, cells):
+        _keep_one_measure(reading, cells)
     elif tree and plot and lies_within(reading, cells) and not reading.get("subplot"):
         reading.read("subplot", cells)
         tree.cells.insert(0, cells)
@@ -179,10 +205,31 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
     return True
 
 
+def _were_measured_twice(reading: Reading, key: list[str], cells: Cells) -> bool:
+    """By two crews or two methods: the sizes are close, and differ either way."""
+    count, correlation, _ = _compare_tags(reading, key, cells.sql)
+    return count >= 20 and correlation > 0.9 and cells.distinct <= _MOST_PARTS
+
+
+def _keep_one_measure(reading: Reading, cells: Cells) -> None:
+    by_hand = (text for text in sorted(cells.values) if not _BY_HAND.isdisjoint(words(text)))
+    kept = next(by_hand, None) or min(cells.values, key=lambda text: (-cells.values[text], text))
+    others = sorted(text for text in cells.values if text != kept)
+    reading.by_header("leave_out", cells, others)
+    reading.doubt(f'The same trees were measured under each "{cells.header}". Only "{kept}" was read.')
+    reading.page.keep(f"NOT {is_among(cells, others)}")
+
+
 def are_the_same_trees(reading: Reading, key: list[str], between: str) -> bool:
     """Whether rows of one tag have much the same diameter, as a tree has from one visit to the next."""
+    count, correlation, one_way = _compare_tags(reading, key, between)
+    return count >= 4 and correlation > 0.7 and one_way > 0.75
+
+
+def _compare_tags(reading: Reading, key: list[str], between: str) -> tuple[int, float, float]:
+    """The tags that recur, the correlation of their sizes, and the share that change the same way."""
     if (use := reading.diameter) is None:
-        return False
+        return 0, 0, 0
     size = use.cells[0].number
     pairs = f"""SELECT arg_min({size}, {between}) AS a, arg_max({size}, {between}) AS b FROM rows WHERE
         {size} > 0
@@ -191,7 +238,7 @@ def are_the_same_trees(reading: Reading, key: list[str], between: str) -> bool:
         f"SELECT count(*), corr(ln(a), ln(b)), greatest(avg((b >= a)::INTEGER), avg((b <= a)::INTEGER))"
         f" FROM ({pairs})"
     )[0]
-    return bool(count >= 4 and (correlation or 0) > 0.7 and one_way > 0.75)
+    return count, correlation or 0, one_way or 0
 
 
 def _find_unnamed_sites(reading: Reading) -> None:

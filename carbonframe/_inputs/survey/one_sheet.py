@@ -16,6 +16,7 @@ from carbonframe._inputs.survey import (
     date_parts,
     fit,
     flags,
+    further_stems,
     levels,
     missed,
     names,
@@ -50,6 +51,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     levels.fill_down(reading)
     of_snags = snags.set_snags_apart(reading)
     sizes.find_sizes(reading)
+    further_stems.find_further_stems(reading)
     unnamed_plots.ask_about_lists_across(reading)
     columns.find_plain_columns(reading)
     tallies.find_tally_of_species(reading)
@@ -88,6 +90,8 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     areas.settle_subplots(reading)
     fit.fit_to_areas(reading)
     unnamed_plots.find_in_tags(reading)
+    unnamed_plots.find_in_facts(reading)
+    levels.join_spellings(reading)
     units.ask_about_mixed_units(reading)
     nests.find_nests(reading)
     fit.name_the_one_plot(reading)
@@ -140,7 +144,7 @@ def column_lines(
     """The lines of `[columns.trees]`, in the order of the sheet."""
     lines: dict[str, Any] = {}
     for use in sorted(reading.uses, key=lambda own: own.cells[-1].index):
-        if use.cells[0] in reading.left_to_the_reader and not use.is_settled:
+        if reading.export == FIA and not use.is_settled:
             continue
         parts = (part for cells in use.cells if not cells.by_sheet for part in cells.parts or [cells])
         if headers := [text for cells in parts if (text := header(cells))]:

@@ -53,6 +53,7 @@ _ORDER = frozenset(
         "main",
     ]
 )
+_CORRECTED = "corrected corr cor clean cleaned adj adjusted fixed corregido corrigido corrige"
 # The height of a measurement near the ground, as in DAP30 and D0.3. In D1.30 it is breast height.
 _LOW = re.compile(r"(?<!\d)(?<!\d[.,_ ])(0[.,_]?30?|30)(?!\d)")
 
@@ -99,6 +100,7 @@ def _choose(reading: Reading, name: str, found: list[Cells]) -> None:
             chosen = _without_copies(reading, _one_measure(own, name), name)
             reading.read(name, *chosen, unit=stated_unit(chosen[0], name), year=year)
         return
+    found = _corrected_first(reading, found)
     chosen = _without_copies(reading, _one_measure(found, name), name)
     if name != "height_m" and len(chosen) == 1 and (stems := listed_stems(reading, chosen[0])):
         reading.read(name, stems, unit=stated_unit(stems, name) or stated_unit(chosen[0], name))
@@ -138,6 +140,18 @@ def _choose(reading: Reading, name: str, found: list[Cells]) -> None:
             " the stock is too high. Name it dsh_cm then, and use equations that take dsh_cm."
         )
     reading.passed_over += (c for c in found if c not in chosen and _agree(reading, chosen[0], c))
+
+
+def _corrected_first(reading: Reading, found: list[Cells]) -> list[Cells]:
+    """A corrected copy is the same on most rows, and takes the place of what it was made from."""
+    first = found[0]
+    for cells in (c for c in found[1:] if c.says(_CORRECTED) and c.filled >= 0.9 * first.filled):
+        same = f"avg(({cells.number} = {first.number})::INTEGER)"
+        if not first.says(_CORRECTED) and (reading.page.one(same)[0] or 0) > 0.5:
+            reading.leave_unread(first)
+            reading.doubt(f'"{cells.header}" was read, and not "{first.header}".')
+            return [cells, *(own for own in found[1:] if own is not cells)]
+    return found
 
 
 def _without_copies(reading: Reading, family: list[Cells], name: str) -> list[Cells]:

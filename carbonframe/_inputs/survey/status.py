@@ -14,6 +14,7 @@ from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, known_match
 from carbonframe._inputs.survey.fates import by_other_cells, by_the_next_visit
 from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.legends import legend_of
+from carbonframe._inputs.survey.marks import are_ticks, find_marks_of_death
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
@@ -76,6 +77,11 @@ def find_status(reading: Reading) -> None:
                 reading.read("status", cells, year=year or (years[-1] if years else None))
         if years and (undated := reading.cells("status")) and not reading.year_of(undated):
             reading.doubt(f'"{undated.header}" names no year, and was taken to be of {years[-1]}.')
+    if not reading.get("status") and not years and find_marks_of_death(reading):
+        return
+    if (ticks := reading.cells("status")) and not years and are_ticks(ticks, _OF_LIFE):
+        reading.status["dead"] = [""]
+        reading.doubt(f'Trees with nothing under "{ticks.header}" count as dead.')
     if not reading.get("status") and not years and (remarks := _remarks_of_death(reading)):
         reading.read("status", remarks)
         are_names = _are_names(reading, remarks)
@@ -105,7 +111,9 @@ def is_live(reading: Reading) -> str:
     gone = [
         text for text in cells.values if (said.get(text.lower()) or _meaning(text)) in ("dead", "missing")
     ]
-    return f"(NOT {is_among(cells, gone)})" if gone else "true"
+    tests = [f"NOT {is_among(cells, gone)}"] if gone else []
+    tests += [f"{cells.sql} IS NOT NULL"] * ("" in said)
+    return f"({' AND '.join(tests) or 'true'})"
 
 
 def _has_a_legend(reading: Reading, cells: Cells) -> bool:

@@ -7,13 +7,13 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from carbonframe._base.core.findings import Finding, Findings
-from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.classes import limits_of, take_middles
 from carbonframe._inputs.sheets.loose import tokens, unit_among
 from carbonframe._inputs.sheets.plausible import proportion
 from carbonframe._inputs.sheets.roles import own_words, roles
 from carbonframe._inputs.survey.columns import candidates, known_match, stated_unit
+from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.page import NUMBER, Cells
 from carbonframe._inputs.survey.reading import Reading
 from carbonframe._inputs.survey.several import by_year, holds_sizes
@@ -44,12 +44,25 @@ def _find_among_values(reading: Reading) -> None:
     value = next((cells for cells in valued if cells.roles.keys() <= {"visit"}), None)
     for kind in (cells for cells in reading.free if value and 1 < cells.distinct <= 20):
         for name in ("dbh_cm", "girth_cm"):
-            if value and len(own := [text for text in kind.values if roles(text).get(name) == 1]) == 1:
+            if value and _are_one_measure(own := sorted(t for t in kind.values if roles(t).get(name) == 1)):
                 reading.read(name, value, unit=unit_among(tokens(own[0]), "cm"))
-                reading.by_header("leave_out", kind, [text for text in kind.values if text not in own])
-                page.keep(f"{kind.sql} = {literal(own[0])}")
-                reading.doubt(f'Only the rows with "{own[0]}" under "{kind.header}" were read.')
+                if others := [text for text in kind.values if text not in own]:
+                    reading.by_header("leave_out", kind, others)
+                page.keep(is_among(kind, own))
+                reading.doubt(f'Only the rows with {_quoted(own)} under "{kind.header}" were read.')
+                if len(own) > 1:
+                    reading.read("campaign", kind)
                 return
+
+
+def _are_one_measure(texts: list[str]) -> bool:
+    """One name, or one for each year, as DBH2010 and DBH2015."""
+    years = {year[0] for text in texts if (year := re.search(r"(19|20)\d\d", text))}
+    return len(texts) == 1 or len(years) == len(texts) > 1
+
+
+def _quoted(texts: list[str]) -> str:
+    return listed([f'"{text}"' for text in texts])
 
 
 def _of_classes(reading: Reading) -> list[Cells]:
@@ -130,7 +143,7 @@ def _find_under_years(reading: Reading) -> None:
 
 def _ask_for_diameters(reading: Reading) -> None:
     """With no heights beside them, values cannot tell a diameter from a girth."""
-    likely = [c for c in reading.free if holds_sizes(c) and not c.roles and c.distinct >= 10]
+    likely = [c for c in reading.free if holds_sizes(c) and _says_little(c) and c.distinct >= 10]
     likely = [c for c in likely if c.is_numeric and 2 <= c.median <= 1000 and not _counts_rows(c)]
     likely = [c for c in likely if not c.says(_OF_POSITIONS)]
     lettered = [c for c in likely if own_words(c.header)[:1] == ("d",) and _rises_with_heights(reading, c)]
@@ -158,6 +171,10 @@ def _ask_for_diameters(reading: Reading) -> None:
             " such a line under [columns.trees]."
         )
         reading.questions.append(Finding("error", "missing_column", message))
+
+
+def _says_little(cells: Cells) -> bool:
+    return not cells.roles or (not cells.is_whole and cells.says("size stem") and len(cells.roles) == 1)
 
 
 def _rises_with_heights(reading: Reading, cells: Cells) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.plausible import MEDIANS, STATED, UNSTATED, proportion
 from carbonframe._inputs.sheets.units import factor, shown, spelled
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
+from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
 from carbonframe._inputs.survey.status import is_live
 
@@ -30,6 +32,7 @@ _PAIRS = (
 _TALLEST_STAND_M = 50
 _MOST_BASAL_AREA_M2_HA = 400
 _MOST_INCHES, _USUAL_INCHES = 50, 36
+_MOST_OF_DIAMETERS_M2_HA, _LEAST_GIRTH_CM = 150, 9
 _TO_AN_ACRE = (1, 2, 4, 5, 10, 20)
 PRISMS_FT2_ACRE = (5, 10, 15, 20, 25, 30, 40, 60, 80)
 
@@ -42,6 +45,7 @@ def find_units(reading: Reading) -> None:
     _find_unit_in_a_column(reading, diameter)
     if reading.constants.get("status") == "dead":
         height = None  # Snags are broken off at any height.
+    _find_girths(reading, diameter, height)
     if diameter.unit is None and (shown_by := _by_basal_area(reading, diameter)):
         for use in (use for use in reading.uses if use.name == diameter.name and shown_by[0] == "cm"):
             use.unit = use.unit or "cm"
@@ -77,6 +81,29 @@ def find_units(reading: Reading) -> None:
             f'"{diameter.cells[0].header}" was read in centimetres, but its values are small.'
             f" If they are inches, write {key} under [columns.trees]."
         )
+
+
+def _find_girths(reading: Reading, diameter: Use, height: Use | None) -> None:
+    """Crews that tape a girth often head it DBH. Its basal area shows that, or two other signs together."""
+    size = diameter.cells[0]
+    if diameter.name != "dbh_cm" or diameter.is_settled or diameter.unit not in (None, "cm"):
+        return
+    ratios = _basal_ratios(reading, size)
+    shown = (c for c, own in ratios if any(_are_all(own, scale / math.pi**2) for scale in (1, 1e-4)))
+    if cells := next(shown, None):
+        reason = f'the basal areas under "{cells.header}" were worked out so'
+    elif height and height.unit in (None, "m") and not size.is_whole and size.numbers[0] >= _LEAST_GIRTH_CM:
+        thick, tall, rows = _typical(reading, diameter, height)
+        if rows < 20 or proportion(thick, tall) > 0.6 or not 0.8 < proportion(thick / math.pi, tall) < 1.4:
+            return
+        if not _MOST_OF_DIAMETERS_M2_HA < (basal_area_m2_ha(reading) or 0) < 70 * math.pi**2:
+            return
+        reason = "as diameters the trees would be squat, and the plots fuller than any forest"
+    else:
+        return
+    for use in (use for use in reading.uses if use.name == "dbh_cm"):
+        use.name, use.unit = "girth_cm", "cm"
+    reading.doubt(f'"{size.header}" was read as a girth, since {reason}.')
 
 
 def _find_unit_in_a_column(reading: Reading, diameter: Use) -> None:
@@ -163,19 +190,24 @@ def _is_among(number: float, usual: tuple[int, ...]) -> bool:
     return any(math.isclose(number, own, rel_tol=0.003) for own in usual)
 
 
+def _basal_ratios(reading: Reading, size: Cells) -> Iterator[tuple[Cells, list[float]]]:
+    """For each column of basal areas: the quartiles of its ratio to a circle of the diameter as written."""
+    for cells in (c for c in reading.free if c.is_numeric and c.says("ba basal ab g")):
+        ratio = f"{cells.number} / (pi() / 4 * {size.number} ^ 2)"
+        both = f"WHERE {cells.number} > 0 AND {size.number} > 0"
+        if not cells.says("ha acre ac"):
+            yield cells, reading.page.one(f"quantile_cont({ratio}, [0.25, 0.75])", both)[0] or [0]
+
+
+def _are_all(ratios: list[float], expected: float) -> bool:
+    return all(math.isclose(own, expected, rel_tol=0.02) for own in ratios)
+
+
 def _by_basal_area(reading: Reading, diameter: Use) -> tuple[str, str] | None:
     """The unit that the sheet's own basal areas show, and their header."""
-    for cells in (c for c in reading.free if c.is_numeric and diameter.name == "dbh_cm"):
-        if not cells.says("ba basal ab g") or cells.says("ha acre ac"):
-            continue
-        ratio = f"{cells.number} / (pi() / 4 * {diameter.cells[0].number} ^ 2)"
-        quartiles = reading.page.one(
-            f"quantile_cont({ratio}, [0.25, 0.75])",
-            f"WHERE {cells.number} > 0 AND {diameter.cells[0].number} > 0",
-        )[0]
+    for cells, ratios in _basal_ratios(reading, diameter.cells[0]) if diameter.name == "dbh_cm" else ():
         for unit, area in (("cm", "m2"), ("in", "ft2"), ("in", "m2"), ("mm", "m2"), ("mm", "cm2")):
-            expected = factor(unit, "m") ** 2 / factor(area, "m2")
-            if quartiles and all(math.isclose(own, expected, rel_tol=0.02) for own in quartiles):
+            if _are_all(ratios, factor(unit, "m") ** 2 / factor(area, "m2")):
                 return unit, cells.header
     return None
 

@@ -52,28 +52,46 @@ def find_in_tags(reading: Reading) -> None:
     page = reading.page
     if not _is_open(reading) or (basal := basal_area_m2_ha(reading) or 0) <= _FULL_M2_HA:
         return
-
-    def fits(parts: int) -> bool:
-        return parts * _FEWEST_TREES <= page.rows and _BARE_M2_HA <= basal / max(parts, 1) <= _FULL_M2_HA
-
     tags = (c for c in (reading.cells("tree"), *reading.free) if c and c.filled > 0.95 and c.distinct > 5)
     for cells in (c for c in tags if c.roles.keys() <= {"tree", "stem", "count"}):
         if cells.is_whole and cells.numbers[0] == 1 and not reading.time:
             lists = list_number(cells.sql, page.held.table)
             parts = scalar(page.held.db, f"SELECT count(DISTINCT value) FROM ({lists})")
-            if fits(parts) and _counts_up(reading, cells):
+            if _fits(reading, basal, parts) and _counts_up(reading, cells):
                 _read(reading, cells.header + RESTARTS)
                 reading.doubt(f'Wherever "{cells.header}" starts again at 1, a new plot was taken to begin.')
                 return
         elif not cells.is_numeric and not cells.holds_dates:
             prefix = prefix_of(cells.sql)
             parts, rows = page.one(f"count(DISTINCT {prefix}), count({prefix})")
-            if rows > 0.95 * page.rows and fits(parts):
+            if rows > 0.95 * page.rows and _fits(reading, basal, parts):
                 example = next(iter(_read(reading, cells.header + PREFIX).values))
                 reading.doubt(
                     f'The first part of "{cells.header}", such as {example}, was taken for the plot.'
                 )
                 return
+
+
+def find_in_facts(reading: Reading) -> None:
+    """Plots that have no name still have a position, an elevation or a day. It holds for a block of rows."""
+    page = reading.page
+    if not _is_open(reading) or (basal := basal_area_m2_ha(reading) or 0) <= _FULL_M2_HA * 1.5:
+        return
+    for names in (("lat", "lon"), ("elevation_m",), ("date",)):
+        columns = [cells for name in names if (cells := reading.cells(name)) and not cells.parts]
+        if not columns or reading.time or any(map(reading.is_settled, names)):
+            continue
+        key = [cells.sql for cells in columns]
+        if _fits(reading, basal, parts := page.groups(key)) and page.runs(key) == parts:
+            reading.uses = [use for use in reading.uses if use.name not in names]
+            reading.read("plot", *columns)
+            headers = " and ".join(f'"{cells.header}"' for cells in columns)
+            reading.doubt(f"No column names the plots. Rows with the same {headers} count as one.")
+            return
+
+
+def _fits(reading: Reading, basal: float, parts: int) -> bool:
+    return parts * _FEWEST_TREES <= reading.page.rows and _BARE_M2_HA <= basal / max(parts, 1) <= _FULL_M2_HA
 
 
 def _counts_up(reading: Reading, cells: Cells) -> bool:

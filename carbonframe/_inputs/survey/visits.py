@@ -16,6 +16,7 @@ from carbonframe._inputs.sheets.dates import read_dates
 from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.role_words import OTHERWISE
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, holds_years, score
+from carbonframe._inputs.survey.labelled_visits import find_visits_in_labels
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, full_year
 from carbonframe._inputs.survey.rounds import (
@@ -51,6 +52,8 @@ def find_visits(reading: Reading) -> None:
     dates = _find_dates(reading)
     if not reading.get("campaign") and "campaign" not in reading.constants:
         _find_census(reading)
+    if not (reading.get("campaign") or "campaign" in reading.constants or dates or _years(reading)):
+        find_visits_in_labels(reading)
     if dates and _is_counted_for_each_plot(reading, dates):
         reading.drop("campaign")
     if campaign := reading.cells("campaign"):
@@ -58,7 +61,7 @@ def find_visits(reading: Reading) -> None:
         if not dates and not holds_years(campaign) and (years := _years(reading)):
             reading.read("date", years)
         elif not dates and not holds_years(campaign):
-            _date_by_name(reading, campaign)
+            date_by_name(reading, campaign)
         elif dates and (day := reading.cells("date")) and reading.get("tree"):
             trees = [*reading.visit, *reading.key("subplot", "tree")]
             if reading.page.varies_within(day, trees) < 0.02:
@@ -89,11 +92,17 @@ def _is_counted_for_each_plot(reading: Reading, dates: dict[str, datetime.date])
     return middles != sorted(middles)
 
 
-def _date_by_name(reading: Reading, campaign: Cells) -> None:
+def date_by_name(reading: Reading, campaign: Cells) -> None:
     """Campaigns such as "Survey 2015" and "Survey 2020" have a year, if no day."""
     years = {name: re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name) for name in campaign.values}
+    # A season such as 2010/2011 goes by its first year.
+    years = {
+        name: own[:1] if own[1:] == [str(int(own[0]) + 1)] else own for name, own in years.items() if own
+    }
     if "year" in campaign.roles and campaign.share(re.compile(r"\d\d").fullmatch) == 1:
         years = {name: [full_year(name)] for name in sorted(campaign.values, key=full_year)}
+    if len(years) < campaign.distinct:
+        return
     if (
         all(len(own) == 1 for own in years.values())
         and len({own[0] for own in years.values()}) == len(years) > 1

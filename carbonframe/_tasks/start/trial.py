@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +16,14 @@ from carbonframe._base.core.sql import connect, has_table, scalar
 from carbonframe._base.core.tables import Table
 from carbonframe._inputs.inventory.load import load_project
 from carbonframe._inputs.inventory.settings import Settings
+from carbonframe._inputs.inventory.visit_names import place_in_time
 from carbonframe._inputs.land.site import middle_of, site_of
 from carbonframe._tasks.start.repairs import repair, take_in_thin_stems
 from carbonframe._tasks.start.survey import Survey, survey
 
 # More live trees without a diameter than this share are no few slips, and the user must look at them.
 _MOST_SET_ASIDE = 0.1
-_NUMBERED = re.compile(r"(\D*)(\d{1,3})")
+_NUMBERED = re.compile(r"(\D*)(\d{1,4})([.,]\d+)?")
 # Plots of one stand recur. The last campaign has under half, and half were seen within ten years of it.
 _IS_RAGGED = """
     SELECT coalesce(count(DISTINCT stand) = 1 AND avg((day = last_day)::INTEGER) < 0.5
@@ -71,12 +73,20 @@ def _visits_to_read(trial: Trial) -> str | None:
     """Visits that are only numbered give no change, and a last round of a few plots gives no stock."""
     campaigns = trial.survey.campaigns
     if "undated_campaign" in trial.errors:
-        names = [_NUMBERED.fullmatch(own["campaign"]) for own in campaigns]
-        is_series = all(names) and len({name[1].lower() for name in names if name}) == 1
-        numbers = sorted(int(name[2]) for name in names if name)
-        # 10 may be 2010, and come after 98.
-        return "last until dated" if is_series and numbers[-1] - numbers[0] < 50 else None
+        return "last until dated" if _are_a_series([own["campaign"] for own in campaigns]) else None
     return "last" if trial.is_ragged else None
+
+
+def _are_a_series(names: list[str]) -> bool:
+    """Their order is plain: they have one word and a number each, or words such as "before"."""
+    numbered = [match for name in names if (match := _NUMBERED.fullmatch(name))]
+    worded = [place_in_time(name) for name in names if not re.search(r"\d", name)]
+    if len(numbered) + len(worded) < len(names) or None in worded or len(set(worded)) < len(worded):
+        return False
+    numbers = sorted(int(match[2]) for match in numbered) or [0]
+    # 10 may be 2010, and come after 98.
+    may_be_years = numbers[-1] < 100 and any(b - a >= 50 for a, b in pairwise(numbers))
+    return len({match[1].lower() for match in numbered}) <= 1 and not may_be_years
 
 
 def _try_setting_aside(folder: Path, settings: dict[str, Any], tables: list[Table]) -> Trial:

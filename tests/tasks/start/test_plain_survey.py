@@ -1,0 +1,151 @@
+"""One synthetic survey, written in many ways. Each must give the same plots and live trees."""
+
+import math
+import random
+from types import SimpleNamespace
+
+import pytest
+
+AREA = ("--plot-area-m2", 400)
+
+
+def make_trees():
+    draw = random.Random(1)
+    for plot in range(1, 7):
+        for tag in range(1, 22):
+            dbh = round(10 + draw.expovariate(1 / 12), 1)
+            name = draw.choice(["Pinus sylvestris", "Quercus robur", "Fagus sylvatica"])
+            height = round(2 * dbh**0.68 * draw.uniform(0.85, 1.15), 1)
+            before = round(dbh - draw.uniform(0.3, 2), 1)
+            yield SimpleNamespace(
+                p=plot,
+                n=tag,
+                s=name,
+                d=dbh,
+                h=height,
+                before=before,
+                dead=draw.random() < 0.1,
+                own=[plot, name, dbh],
+            )
+
+
+TREES = list(make_trees())
+
+
+def check(project, trees=TREES):
+    read = project.load()
+    last = project.db.execute("SELECT max(campaign) FROM input_plots").fetchall()[0][0]
+    live = read[(read.campaign == last) & (read.status == "live")]
+    assert live["plot"].nunique() == 6
+    assert (live.dbh_cm**2 * live.per_ha).sum() == pytest.approx(25 * sum(t.d**2 for t in trees), rel=0.002)
+
+
+def once(header, row):
+    return [header.split(","), *map(row, TREES)]
+
+
+@pytest.mark.parametrize("is_tagged", [True, False])
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        ("Timing", ("Pre", "Post")),
+        ("Status", ("before", "after")),
+        ("Survey", ("Baseline", "Monitoring 1")),
+        ("Census", ("I", "II")),
+        ("Census", ("first", "second")),
+        ("Idade (meses)", (24.3, 36.1)),
+        ("Season", ("2010/2011", "2015/2016")),
+        ("Date", (201006, 201507)),
+    ],
+)
+def test_visits_under_many_names(init, header, names, is_tagged):
+    rows = [["Plot", "Species", "DBH", header, *["Tag"] * is_tagged]]
+    rows += [[*t.own, names[1], *[t.n] * is_tagged] for t in TREES]
+    rows += [[t.p, t.s, t.before, names[0], *[t.n] * is_tagged] for t in TREES]
+    check(init(rows, *AREA))
+
+
+def test_old_trees_and_new_ones_are_no_two_visits(init):
+    check(init(once("Plot,Species,DBH,Cohort", lambda t: [*t.own, "old" if t.d > 18 else "new"]), *AREA))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("PlotYear,Tag,Species,DBH", lambda t, year, dbh: [f"P{t.p}_{year}", t.n, t.s, dbh]),
+        ("Plot,Tag,Species,value,variable", lambda t, year, dbh: [t.p, t.n, t.s, dbh, f"DBH{year}"]),
+        ("Plot,Tag,Species,DBH,Yr", lambda t, year, dbh: [t.p, t.n, t.s, dbh, str(year)[2:]]),
+    ],
+)
+def test_years_within_other_labels(init, header, row):
+    rows = once(header, lambda t: row(t, 2010, t.before)) + once(header, lambda t: row(t, 2015, t.d))[1:]
+    project = init(rows, *AREA)
+    check(project)
+    assert project.load().campaign.nunique() == 2
+
+
+def test_of_two_methods_the_tape_is_read(init):
+    rows = once("Plot,Tag,Species,DBH,Method", lambda t: [t.p, t.n, t.s, t.d + (-1) ** t.n, "TLS"])
+    check(init(rows + [[t.p, t.n, t.s, t.d, "field"] for t in TREES], *AREA))
+
+
+def split(tree):
+    """Stems of 0.8 and 0.6 times a diameter have its basal area."""
+    return [tree.d, "NA"] if tree.n % 3 else [round(tree.d * 0.8, 2), round(tree.d * 0.6, 2)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Treatment,Rep,Species,DBH", lambda t: ["CTB"[(t.p - 1) // 2], 1 + t.p % 2, t.s, t.d]),
+        ("Block,Treatment,Tree,Species,DBH", lambda t: [(t.p + 1) // 2, "CT"[t.p % 2], t.n, t.s, t.d]),
+        ("Lat,Lon,Species,DBH", lambda t: [50 + t.p / 100, 10 + t.p / 64, t.s, t.d]),
+        ("Elevation,Species,DBH", lambda t: [300 + t.p * 150, t.s, t.d]),
+        ("Date,Species,DBH", lambda t: [f"2020-05-1{t.p}", t.s, t.d]),
+        ("Plot,Species,DBH", lambda t: [{3: "P ", 5: "p-0"}.get(t.n, "P") + str(t.p), t.s, t.d]),
+        ("Plot,Species,DBH", lambda t: [["1-11", "11-1", "1", "01", "A1", "A-1"][t.p - 1], t.s, t.d]),
+        ("Plot,Species,DBH,BA", lambda t: [t.p, t.s, round(t.d * math.pi, 1), math.pi * (t.d / 200) ** 2]),
+        ("Plot,Species,DBH,Height", lambda t: [t.p, t.s, round(t.d * math.pi, 1), t.h]),
+        ("Plot,Species,size_cm,ht", lambda t: [*t.own, t.h]),
+        ("Plot,Species,dbh,dbh_corrected", lambda t: [t.p, t.s, t.d * (10 if t.n == 4 else 1), t.d]),
+        ("Plot,Species,DBH,Stem2", lambda t: [t.p, t.s, *split(t)]),
+        ("Plot,Species,DBH,X", lambda t: [t.p, t.s, *split(t)]),
+        ("Plot,Species,DBH,Stems", lambda t: [*t.own, "" if t.n % 3 else 9]),
+    ],
+)
+def test_plots_and_sizes_under_headers_that_say_little(init, header, row):
+    check(init(once(header, row), *AREA))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Year of death", lambda t: [*t.own, 2015 if t.dead else ""]),
+        ("Cause of death", lambda t: [*t.own, ["wind", "beetle"][t.n % 2] if t.dead else ""]),
+        ("Alive", lambda t: [*t.own, "" if t.dead else "x"]),
+        ("Live,Dead", lambda t: [*t.own, "" if t.dead else 1, 1 if t.dead else ""]),
+        ("Status", lambda t: [t.p, "Dead", t.d, ""] if t.dead else [*t.own, "L"]),
+    ],
+)
+def test_the_dead_are_only_marked(init, header, row):
+    check(init(once(f"Plot,Species,DBH,{header}", row), *AREA), [t for t in TREES if not t.dead])
+
+
+def test_a_sheet_for_each_site_whose_plots_start_again(init):
+    sheets = {
+        name: [["Plot", "Species", "DBH"], *([t.p % 3, t.s, t.d] for t in TREES if (t.p - 1) // 3 == place)]
+        for place, name in enumerate(("North", "South"))
+    }
+    check(init(sheets, *AREA))
+
+
+def test_a_sheet_for_each_plot_with_its_total(init):
+    sheets = {
+        f"Plot {plot}": [
+            ["No", "Species", "DBH"],
+            *([t.n, t.s, t.d] for t in TREES if t.p == plot),
+            ["", "Total", 450],
+        ]
+        for plot in range(1, 7)
+    }
+    check(init(sheets, *AREA))
