@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from carbonframe._base.core.config import PROJECT_FILE, suggestion
-from carbonframe._base.core.findings import Findings
+from carbonframe._base.core.findings import Finding, Findings
 from carbonframe._base.core.sql import Db, insert, script
 from carbonframe._base.core.tables import Column, Table
 from carbonframe._inputs.inventory.auxiliary import AUXILIARY, store_rasters
@@ -18,6 +18,7 @@ from carbonframe._inputs.inventory.last_visits import keep_last_visits
 from carbonframe._inputs.inventory.plot_facts import summarise_labels
 from carbonframe._inputs.inventory.plots import complete_areas, store_plots
 from carbonframe._inputs.inventory.pom import follow_moved_points
+from carbonframe._inputs.inventory.repeats import skip_repeats
 from carbonframe._inputs.inventory.samples import create_table, store_samples
 from carbonframe._inputs.inventory.sampling import check_sampling
 from carbonframe._inputs.inventory.settings import Settings
@@ -75,9 +76,7 @@ def load_project(
     files = {name: [Part(file)] for name, file in find_tables(folder, declared, findings, settings).items()}
     for source in (source for source in settings.source if source.table in declared):
         files.setdefault(source.table, []).append(part_of(source, folder))
-    for doubt in settings.sheets.unconfirmed:
-        message = f"{doubt} Check it, and then delete its line in {PROJECT_FILE}."
-        findings.warning("unconfirmed", message, file=PROJECT_FILE, field="sheets.unconfirmed")
+    findings.extend(map(unconfirmed, settings.sheets.unconfirmed))
     is_unmeasured = not needs_plots and ("stands" in files or not files.keys() & {"plots", "trees"})
     if is_unmeasured:
         unmeasured = {STANDS.name, *(table.name for table in others if not table.per_plot)}
@@ -93,6 +92,7 @@ def load_project(
             del files[AUXILIARY.name]
         unreadable = {name for name, parts in files.items() if not _stage(staged, parts, declared[name])}
         flag_unplaced(staged)
+        skip_repeats(staged)
         keep_last_visits(staged, is_credited=settings.crediting is not None)
         optional = [SPECIES, *others, *[STANDS] * bool(boundaries)]
         _set_aside_blank(staged, [table.name for table in optional])
@@ -130,6 +130,11 @@ def load_trees(
             _store_inventory(staged, (), (), keep_markers=not isinstance(opened, File))
         findings.stop_on_errors()
     _store_files(staged, {"trees": parts})
+
+
+def unconfirmed(doubt: str) -> Finding:
+    message = f"{doubt} Check it, and then delete its line in {PROJECT_FILE}."
+    return Finding("warning", "unconfirmed", message, PROJECT_FILE, field="sheets.unconfirmed")
 
 
 def is_input(table: str) -> bool:

@@ -60,6 +60,7 @@ class Sheets(Measured):
         default_factory=dict, description='Such as { "Form" = ["liana"] }.'
     )
     fill_down: list[str] = Field(default_factory=list)
+    skip_repeats: bool = False
     set_aside: bool = False
     propose_studies: bool = False
     unread_sheets: list[str] = Field(default_factory=list)

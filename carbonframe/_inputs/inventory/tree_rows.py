@@ -18,7 +18,7 @@ BREAST_HEIGHT_M = 1.3
 _STATUS = "ENUM('live', 'dead', 'missing')"
 _DIAMETERS = {"dbh_cm", "girth_cm", "dsh_cm"}
 _NAMES = {"species", "genus", "clone"}
-_DITTO = ('"', "''", "”", "〃", "ditto", "Ditto", "idem", "Idem")
+DITTO = ('"', "''", "”", "〃", "ditto", "Ditto", "idem", "Idem")
 
 
 def with_one_species(staged: Staged, trees: ReadResult) -> ReadResult:
@@ -194,7 +194,7 @@ def _gap_checks(staged: Staged, trees: ReadResult) -> Iterator[RowCheck]:
         unnamed = "coalesce(species, genus, clone) IS NULL AND _status <> 'missing'"
         yield RowCheck("no_species", unnamed, message, field, "warning", once=True)
         message = literal("is a ditto mark. Write the species on every row.")
-        yield RowCheck("missing_value", f"species IN ({', '.join(map(literal, _DITTO))})", message, field)
+        yield RowCheck("missing_value", f"species IN ({', '.join(map(literal, DITTO))})", message, field)
     if trees.present & _DIAMETERS:
         message = literal("holds no tree, and only marks its plot as visited.")
         yield RowCheck("empty_plot_row", "_is_marker", message, None, "note", once=True)

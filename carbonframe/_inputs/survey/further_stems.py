@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from carbonframe._base.core.text import listed
+from carbonframe._inputs.survey.columns import candidates, stated_unit
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
@@ -33,6 +34,25 @@ def find_further_stems(reading: Reading) -> None:
             f'The column after "{first.header}" has no header, and was not read. If it has further stems,'
             f' head it "{first.header} 2" and start again.'
         )
+
+
+def find_sizes_of_stems(reading: Reading) -> None:
+    """With a row for each stem, one diameter may be the whole tree's, and stand on all its rows."""
+    page, size = reading.page, reading.diameter
+    if size is None or size.is_settled or size.year or len(size.cells) > 1 or not reading.get("tree"):
+        return
+    key = [*reading.visit, *reading.key("subplot", "tree")]
+    for cells in candidates(reading, size.name):
+        is_own = (
+            cells.says("stem") and cells.filled >= size.cells[0].filled and page.varies_within(cells, key)
+        )
+        if is_own and not page.varies_within(size.cells[0], key):
+            reading.leave_unread(*size.cells)
+            reading.doubt(
+                f'"{size.cells[0].header}" is the same for all stems of a tree. "{cells.header}" was read.'
+            )
+            reading.read(size.name, cells, unit=stated_unit(cells, size.name))
+            return
 
 
 def _are_stems(reading: Reading, first: Cells, other: Cells) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from carbonframe._base.core.findings import Findings
+from carbonframe._inputs.inventory.tree_rows import DITTO
 from carbonframe._inputs.sheets.cells import emptied
 from carbonframe._inputs.sheets.derived import PLAIN, derive, plain_of
 from carbonframe._inputs.sheets.held import SHEET_NAME
@@ -16,6 +17,7 @@ from carbonframe._inputs.survey.reading import Reading
 
 _FLAGS = "in inside out outside"
 _OF_LABELS = "id no nr num number numero code codigo"
+_OF_A_VISIT = {"stand", "site", "subplot", "campaign", "year", "date", "area", "genus", "status"}
 _MOST_LEVELS = 1500
 
 
@@ -38,10 +40,35 @@ def fill_down(reading: Reading) -> None:
         " AS above FROM rows)"
     )
     heads = [c for c in sparse if (page.query(repeats.format(c.sql))[0][0] or 0) < 0.3]
-    if any(score(cells, role) >= 0.5 for cells in heads for role in levels):
+    if not any(score(cells, role) >= 0.5 for cells in heads for role in levels):
+        heads = []
+    dittos = {c: own for c in page.columns if c.header and (own := [t for t in DITTO if t in c.values])}
+    dittos = {c: own for c, own in dittos.items() if c.filled == 1 and c.roles.keys() & {*facts, "species"}}
+    if heads := list(dict.fromkeys([*heads, *dittos, *_above_further_stems(reading)])):
+        for cells, marks in dittos.items():
+            reading.by_header("no_value", cells, marks)
         reading.sheets["fill_down"] = [cells.header for cells in heads]
-        mend(page.held.db, page.held.sheet, Options(fill_down=reading.sheets["fill_down"]), Findings())
+        options = Options(fill_down=reading.sheets["fill_down"], no_value=reading.sheets.get("no_value", {}))
+        mend(page.held.db, page.held.sheet, options, Findings())
         page.summarise(heads)
+
+
+def _above_further_stems(reading: Reading) -> list[Cells]:
+    """A tree's other stems may follow it on rows that have only a size: no plot, and no species."""
+    plot, names = (next(iter(candidates(reading, role)), None) for role in ("plot", "species"))
+    size = next(iter([*candidates(reading, "dbh_cm"), *candidates(reading, "girth_cm")]), None)
+    if not (plot and names and size and 0.3 < plot.filled < 0.98):
+        return []
+    is_stem = f"{plot.sql} IS NULL AND {names.sql} IS NULL AND {size.number} > 0"
+    stems, gaps, first = reading.page.one(
+        f"count(*) FILTER ({is_stem}), count(*) FILTER ({plot.sql} IS NULL OR {names.sql} IS NULL),"
+        f" arg_min_null({plot.sql}, place)"
+    )
+    if stems < 3 or stems < gaps or first is None:
+        return []
+    reading.doubt("Rows with a size, and no plot or species, count as further stems of the tree above them.")
+    beside = (c for c in reading.free if c.filled == plot.filled and c.roles.keys() & _OF_A_VISIT)
+    return [plot, names, *beside]
 
 
 def find_labels(reading: Reading) -> None:

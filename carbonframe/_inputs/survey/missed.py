@@ -29,6 +29,7 @@ def find_missed_levels(reading: Reading) -> None:
         _keep_each_tree_once(reading)
         _find_plots_of_one_species(reading)
         _find_levels_by_tags(reading, tree)
+        _skip_repeats(reading)
     if not reading.is_settled("plot") and reading.get("plot") and not _tags_restart(reading):
         _find_treatments(reading)
         _find_unnamed_sites(reading)
@@ -93,6 +94,22 @@ def _keep_each_tree_once(reading: Reading) -> None:
             )
             page.keep(f"NOT {is_among(cells, others)}")
             return
+
+
+def _skip_repeats(reading: Reading) -> None:
+    """No column explains it, and far more rows have another's tag and size than equal stems would give."""
+    page, size = reading.page, reading.diameter
+    if size is None or not reading.get("tree") or size.cells[0].distinct < 10:
+        return
+    key = [*_tag(reading), *reading.key("subplot")]
+    again = _repeats(reading, [*key, size.cells[0].sql])
+    if size.cells[0].filled > 0.9 and again > max(_REPEATS, 0.9 * _repeats(reading, key)):
+        reading.sheets["skip_repeats"] = True
+        reading.doubt(
+            f"{again:.0%} of the rows have the tag and size of an earlier one. Each tree counts once."
+        )
+        same = ", ".join([*key, size.cells[0].sql])
+        page.keep(f"rowid IN (SELECT min(place) FROM {page.relation} GROUP BY {same}) OR {key[-1]} IS NULL")
 
 
 def _find_plots_of_one_species(reading: Reading) -> None:

@@ -23,6 +23,7 @@ from carbonframe._inputs.survey import (
     nests,
     no_trees,
     no_values,
+    other_rows,
     sites,
     sizes,
     snags,
@@ -48,6 +49,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
         ask_about_microplots(reading)
         return reading
     unnamed_plots.find_titles(reading)
+    other_rows.leave_out_second_headers(reading)
     levels.fill_down(reading)
     of_snags = snags.set_snags_apart(reading)
     sizes.find_sizes(reading)
@@ -69,6 +71,9 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     visits.find_visits(reading)
     if sheet:
         stack.explain_sheets(reading, sheet)
+    other_rows.leave_out_statistics(reading)
+    other_rows.empty_sums(reading)
+    further_stems.find_sizes_of_stems(reading)
     missed.find_missed_levels(reading)
     missed.ask_about_blocks(reading)
     levels.drop_what_varies(reading)

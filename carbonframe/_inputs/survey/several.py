@@ -10,6 +10,7 @@ from statistics import fmean
 from carbonframe._base.core.findings import Finding
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.dates import read_dates
+from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.several import SEVERAL
 from carbonframe._inputs.survey.columns import candidates, known_match, score, stated_unit
@@ -79,6 +80,20 @@ def grown_from(reading: Reading, size: Cells, others: list[Cells]) -> Cells | No
         if is_like and both >= 20 and rising > max(0.6 * both, 6 * falling) and ratio < 2:
             return cells
     return None
+
+
+def keep_to_the_last(reading: Reading, earlier: list[Cells], last: Cells) -> None:
+    """Where `dbh2` is read and not `dbh1`, so are `status2` and `ht2`."""
+    reading.leave_unread(*earlier)
+    by_words = {tokens(cells.header): cells for cells in reading.page.columns}
+    for size in earlier:
+        old, new = (set(tokens(a.header)) - set(tokens(b.header)) for a, b in ((size, last), (last, size)))
+        for own, cells in by_words.items() if len(old) == 1 >= len(new) else ():
+            later = by_words.get(tuple(w for word in own for w in (new if word in old else [word])))
+            if later and later is not cells and not cells.roles.keys() & {"tree", "plot", "species"}:
+                reading.leave_unread(cells)
+                for use in (use for use in reading.uses if use.cells == [cells] and not use.is_settled):
+                    use.cells = [later]
 
 
 def explain_several(reading: Reading) -> None:
@@ -190,7 +205,8 @@ def _as_visits(reading: Reading, several: list[Cells]) -> None:
         )
         use.cells, reading.sheets["set_aside"] = several[-1:], True
         numbers = {number_in(cells.header) for cells in several[:-1]} - {""}
-        reading.leave_unread(*several[:-1], *(c for c in dated if number_in(c.header) in numbers))
+        reading.leave_unread(*(cells for cells in dated if number_in(cells.header) in numbers))
+        keep_to_the_last(reading, several[:-1], several[-1])
         reading.doubt(
             f'The diameters grow from column to column, so only "{several[-1].header}" was read, as the last'
             f" visit. For the change, give each its year under [columns.trees] instead: {lines}. Then delete"
@@ -208,10 +224,14 @@ def by_year(found: list[Cells]) -> dict[str, list[Cells]]:
     # As in DAP1/06, DAP2/06 and DAP1/11: the stems are counted anew in each year.
     of_first_stems = {own[1] for own in numbers if len(own) == 2 and own[0] == "1" and len(own[1]) == 2}
     is_counting &= len(of_first_stems) < 2
-    for cells in found:
-        for number in filter(str.isdigit, own_words(cells.header)):
-            if re.fullmatch(r"(19|20)\d\d", number):
-                years[number].append(cells)
-            elif len(number) == 2 and len(set(short)) > 1 and not is_counting:
-                years[full_year(number)].append(cells)
+    for cells, own in zip(found, numbers, strict=True):
+        # The other numbers of a header may be a day and a month. Of two years, the later is the visit's.
+        if full := [number for number in own if re.fullmatch(r"(19|20)\d\d", number)]:
+            years[max(full)].append(cells)
+        elif (
+            (cut := [number for number in own if len(number) == 2])
+            and len(set(short)) > 1
+            and not is_counting
+        ):
+            years[full_year(cut[-1])].append(cells)
     return years

@@ -17,6 +17,7 @@ from carbonframe._inputs.survey.several import (
     explain_several,
     grown_from,
     holds_sizes,
+    keep_to_the_last,
     listed_stems,
 )
 from carbonframe._inputs.survey.unheaded import find_unheaded
@@ -86,7 +87,12 @@ def _is_of_plots(reading: Reading, cells: Cells) -> bool:
 
 
 def _fills_gaps(reading: Reading, girth: Cells) -> bool:
-    dbh = " AND ".join(f"{c.sql} IS NULL" for use in reading.uses if use.name == "dbh_cm" for c in use.cells)
+    dbh = " AND ".join(
+        f"coalesce({c.sql}, '0') IN ('0', '0.0')"
+        for use in reading.uses
+        if use.name == "dbh_cm"
+        for c in use.cells
+    )
     return score(girth, "girth_cm") == OUTRIGHT or bool(
         reading.page.one(f"count_if({dbh} AND {girth.number} > 0)")[0]
     )
@@ -108,7 +114,7 @@ def _choose(reading: Reading, name: str, found: list[Cells]) -> None:
         reading.doubt(f'"{stems.header}" lists the stems behind "{chosen[0].header}", and was read instead.')
         return
     if name != "height_m" and len(chosen) == 1 and (later := grown_from(reading, chosen[0], found)):
-        reading.leave_unread(chosen[0])
+        keep_to_the_last(reading, chosen, later)
         reading.doubt(
             f'"{later.header}" is a little larger than "{chosen[0].header}" on nearly every row, and was read'
             " as the later size. For the change, give each its year under [columns.trees], as in dbh_cm_2020."

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from carbonframe._base.core.sql import literal, scalar
+from carbonframe._inputs.inventory.visit_names import says_when
 from carbonframe._inputs.sheets.held import SHEET_NAME, Held, staged_name
 from carbonframe._inputs.sheets.units import squash, words
 from carbonframe._inputs.sheets.workbook import table_named
@@ -24,6 +25,13 @@ _SMALL = re.compile(
 _DEAD = re.compile(r"snag|dead|muert|mort|chicot")
 _NOT_STANDING = re.compile(
     r"\b(\w?cwd|dwd|fwd|dwm|debris|fuels?|logs?|transects?|felled|sections|lying|down|downed|stumps?)\b"
+)
+
+
+# Such a sheet may have diameters. It is read only where no other has.
+_BESIDE = re.compile(
+    r"\b(lianas?|lianes?|vines?|cores?|liegend(es)?|examples?|ejemplo|exemplo|exemple|beispiel|template|demo"
+    r"|summary|resumen|resumo|resume|rekap|pivot)\b"
 )
 
 
@@ -105,6 +113,8 @@ class Stack:
 
 def stacks(pages: Sequence[Page]) -> list[Stack]:
     """The main list of trees first, then those of other size classes. A sheet in none of them is not read."""
+    pages = [page for page in pages if not _BESIDE.search(_title(page))] or pages
+    pages = [page for page in pages if not _repeats_the_rest(page, pages)]
     for page in pages if len(pages) > 1 else ():
         _take_off_years(page)
     main = max(
@@ -116,12 +126,32 @@ def stacks(pages: Sequence[Page]) -> list[Stack]:
         if any(_is_copy(page, other) for group in groups for other in group):
             continue
         alike = next((g for g in groups if _are_alike(g[0], page) and not _is_other_class(g[0], page)), None)
+        if alike is not None and _is_a_subsample(page, alike[0]):
+            continue
         if alike is not None:
             alike.append(page)
         elif _is_other_class(main, page):
             groups.append([page])
     ordered = (sorted(group, key=pages.index) for group in groups)
     return [Stack(group, _stacked(group) if len(group) > 1 else group[0]) for group in ordered]
+
+
+def _repeats_the_rest(page: Page, pages: Sequence[Page]) -> bool:
+    """A list of all the plots' sheets, which no longer says whose each tree is."""
+    others = [own for own in pages if own is not page]
+    if len(others) < 2 or _best(page, "plot") or abs(page.rows / sum(own.rows for own in others) - 1) > 0.1:
+        return False
+    whole, *parts = (size.numbers.sum() if (size := _diameter(own)) else 0 for own in (page, *others))
+    return bool(abs(whole - sum(parts)) < 0.002 * whole)
+
+
+def _is_a_subsample(page: Page, main: Page) -> bool:
+    """A few trees of the same plots, with a measure that the main list lacks, such as their heights."""
+    ours, theirs = _best(page, "plot"), _best(main, "plot")
+    if not (ours and theirs) or _YEAR.search(_title(page)) or ours.share(theirs.values.__contains__) < 1:
+        return False
+    has_more = any(c.is_numeric and c.filled > 0.7 and not counterpart(c, main) for c in page.columns)
+    return has_more and page.rows / ours.distinct < 0.4 * main.rows / theirs.distinct
 
 
 def _is_apart(page: Page) -> bool:
@@ -273,10 +303,9 @@ def explain_sheets(reading: Reading, sheet: Cells) -> None:
         return
     if reading.get("species") and not page.varies_within(sheet, reading.key("species")):
         return
-    if (
-        not reading.time
-        and reading.get("tree")
-        and are_the_same_trees(reading, reading.key("plot", "tree"), sheet.sql)
+    if not reading.time and (
+        all(map(says_when, sheet.values))
+        or (reading.get("tree") and are_the_same_trees(reading, reading.key("plot", "tree"), sheet.sql))
     ):
         reading.read("campaign", sheet)
         reading.time = sheet.sql

@@ -77,7 +77,7 @@ def find_status(reading: Reading) -> None:
                 reading.read("status", cells, year=year or (years[-1] if years else None))
         if years and (undated := reading.cells("status")) and not reading.year_of(undated):
             reading.doubt(f'"{undated.header}" names no year, and was taken to be of {years[-1]}.')
-    if not reading.get("status") and not years and find_marks_of_death(reading):
+    if not reading.get("status") and find_marks_of_death(reading):
         return
     if (ticks := reading.cells("status")) and not years and are_ticks(ticks, _OF_LIFE):
         reading.status["dead"] = [""]

@@ -18,7 +18,9 @@ from carbonframe._inputs.survey.page import NUMBER, Cells
 from carbonframe._inputs.survey.reading import Reading
 from carbonframe._inputs.survey.several import by_year, holds_sizes
 
-_ONLY_A_YEAR = re.compile(r"(?i)(x|y|yr|spring|summer|fall|autumn|winter)?[\W_]*(19|20)?\d\d")
+_ONLY_A_DATE = re.compile(
+    r"(?i)(x|y|yr|spring|summer|fall|autumn|winter)?[\W_]*(19|20)?\d\d|x?\d{4}(\W\d\d?){2}|x?(\d\d?\W){2}\d{4}"
+)
 _OF_POSITIONS = "x y z easting northing bearing azimuth distance dist precision"
 _MOST_CLASSES = 40
 _CLASSES = "class classe clase klasse category"
@@ -122,7 +124,7 @@ def _numbers_classes(cells: Cells) -> bool:
 
 def _find_under_years(reading: Reading) -> None:
     """Headers that only date their columns, as "2015" and "Fall'15" do. The values are close, and grow."""
-    dated = [c for c in reading.free if not c.roles and holds_sizes(c) and _ONLY_A_YEAR.fullmatch(c.header)]
+    dated = [c for c in reading.free if not c.roles and holds_sizes(c) and _ONLY_A_DATE.fullmatch(c.header)]
     years = {year: own[0] for year, own in sorted(by_year(dated).items()) if len(own) == 1}
     if len(years) < 2 or not all(2 <= cells.median <= 1000 for cells in years.values()):
         return

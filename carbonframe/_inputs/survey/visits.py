@@ -372,6 +372,7 @@ def _with_new_plots(reading: Reading, cells: Cells, days: list[datetime.date]) -
     place = place or (plot.cells[0] if plot and len(plot.cells) > 1 else None)
     is_stated = score(cells, "campaign") > 0 or reading.cells("stand") is not None
     is_stated &= not any(c.distinct == 1 and c.says("cycle round census") for c in reading.free)
+    is_stated &= len(starts) < 3 or reading.page.groups(reading.key("stand", "plot")) >= 2 * len(starts)
     if len(starts) > 1 and is_stated and not (place and reading.page.varies_within(cells, [place.sql]) < 0.5):
         reading.doubt(f'No plot was measured twice. The plots of each "{cells.header}" count as a campaign.')
         return starts

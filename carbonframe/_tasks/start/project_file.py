@@ -41,6 +41,7 @@ _ABOUT = {
     "leave_out": "Rows with these values are not read.",
     "visits": 'Which visits to a plot are read: "all", the "last", or the "last until dated" in [campaigns].',
     "fill_down": "An empty cell in these columns takes the value above it.",
+    "skip_repeats": "A row with the plot, visit, tag and size of an earlier one is not read.",
     "set_aside": (
         "Live trees with no diameter are left out and listed. Nothing is credited while there are any."
     ),

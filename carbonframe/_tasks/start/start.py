@@ -15,16 +15,18 @@ from carbonframe._base.core.files import replacing
 from carbonframe._base.core.findings import Finding, Findings, InputError, refuse
 from carbonframe._base.core.sql import connect
 from carbonframe._base.core.tables import Table
-from carbonframe._base.core.text import listed, spreadsheet_text
+from carbonframe._base.core.text import spreadsheet_text
 from carbonframe._carbon.pools import carbonframe_pools
 from carbonframe._inputs.catalog import Catalog, load_catalog
 from carbonframe._inputs.inventory.files import find_boundaries, find_tables
+from carbonframe._inputs.inventory.load import unconfirmed
 from carbonframe._inputs.inventory.sheet_settings import Sampling
 from carbonframe._inputs.sheets.source import SUFFIXES
 from carbonframe._inputs.survey.exports import FIA
 from carbonframe._inputs.survey.names import UNIDENTIFIED
 from carbonframe._inputs.survey.reading import Facts, knowing
 from carbonframe._inputs.survey.understand import Understanding, understand
+from carbonframe._tasks.start.doubts import about_minor_sheets, about_the_last_visit
 from carbonframe._tasks.start.next_steps import guesses, next_steps
 from carbonframe._tasks.start.project_file import project_text
 from carbonframe._tasks.start.studies import choose_studies
@@ -117,28 +119,19 @@ def _start_from(folder: Path, source: Path, facts: Facts, site: tuple[float, flo
     tables = [table for pool in carbonframe_pools() for table in pool.tables]
     named = ["plots", "stands", "species", *(table.name for table in tables)]
     started, found, trial = _read(folder, source, facts, tables, named)
+    doubts = []
     if found.minor_sheets and trial.errors:
         other = _read(folder, source, replace(facts, reads_minor_sheets=False), tables, named, started.files)
         if not other[2].errors:
-            started, found, trial = _without_minor_sheets(*other, trial)
+            doubts.append(about_minor_sheets(found.minor_sheets, trial.findings))
+            started, found, trial = other
     if found.has_tables and trial.errors & _MISFITS:
         other = _read(folder, source, facts, tables, [], copied=started.files)
         started, found, trial = other if len(other[2].errors) < len(trial.errors) else (started, found, trial)
+    for doubt in (*doubts, *about_the_last_visit(trial.survey.campaigns)):
+        found.settings["sheets"].setdefault("unconfirmed", []).append(doubt)
+        started.findings.append(unconfirmed(doubt))
     return _with_studies(folder, catalog, started, found.settings, trial, site or trial.site)
-
-
-def _without_minor_sheets(
-    started: Started, found: Understanding, trial: Trial, with_them: Trial
-) -> tuple[Started, Understanding, Trial]:
-    """Faults among the saplings or snags need not hold up a first report on the trees."""
-    error = next(own for own in with_them.findings if own.severity == "error")
-    doubt = (
-        f"The stock lacks the trees on {listed(found.minor_sheets)}, which could not be read with the rest:"
-        f" {error} To read them, give each sheet a [[source]], and take it out of unread_sheets."
-    )
-    found.settings["sheets"].setdefault("unconfirmed", []).append(doubt)
-    warning = Finding("warning", "unconfirmed", doubt, PROJECT_FILE, field="sheets.unconfirmed")
-    return replace(started, findings=[*started.findings, warning]), found, trial
 
 
 def _read(

@@ -174,7 +174,7 @@ def test_a_slip_among_known_species_is_not_handed_to_a_tropical_equation(start):
     assert "Acer rubrm" in (folder / "species.csv").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("cell", "said"), [("", "warning [no_species]"), ('"', "error [missing_value]")])
+@pytest.mark.parametrize(("cell", "said"), [("", "warning [no_species]"), ('"', "note [filled_down]")])
 def test_a_species_left_to_the_row_above_is_not_quietly_unidentified(start, cell, said):
     result, _ = start([["plot", "species", "dbh_cm"], [1, "Acer rubrum", 20], [1, cell, 30]])
     assert f"{said} trees.csv row 3, species" in result.stderr

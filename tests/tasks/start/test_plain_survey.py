@@ -149,3 +149,119 @@ def test_a_sheet_for_each_plot_with_its_total(init):
         for plot in range(1, 7)
     }
     check(init(sheets, *AREA))
+
+
+HEADER = ["Plot", "Species", "DBH"]
+LISTED = [t.own for t in TREES]
+BY_PLOT = {f"P{plot}": [[t.s, t.d] for t in TREES if t.p == plot] for plot in range(1, 7)}
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("Example", [HEADER, ["X", "Pinus nigra", 33], ["X", "Pinus nigra", 35]]),
+        ("Totholz liegend", [["Plot", "Durchmesser", "Länge"], *([t.p, t.d + 1, 3.5] for t in TREES[::3])]),
+        ("Lianas", [HEADER, *([t.p, "Bauhinia sp.", round(t.d / 3, 1)] for t in TREES[::2])]),
+        ("Sample", [[*HEADER, "Height"], *([t.p, t.s, t.d + 0.2, t.h] for t in TREES[::4])]),
+    ],
+)
+def test_other_sheets_with_diameters_are_named_and_not_read(init, name, rows):
+    project = init({"Data": [HEADER, *LISTED], name: rows}, *AREA)
+    check(project)
+    assert project.settings["sheets"]["unread_sheets"] == [name] and name in project.doubts
+
+
+def test_sheets_before_and_after(init):
+    check(init({"Post": [HEADER, *LISTED], "Pre": [HEADER, *([t.p, t.s, t.before] for t in TREES)]}, *AREA))
+
+
+@pytest.mark.parametrize(
+    "foot",
+    [
+        lambda total: [["", total]],
+        lambda total: [["Jumlah", total], ["Rata-rata", 22.4]],
+        lambda total: [["Média", 22.4], ["Desvio padrão", 9.4], ["Máximo", 62.4]],
+    ],
+)
+def test_statistics_under_each_list(init, foot):
+    lists = {name: [*rows, *foot(round(sum(dbh for _, dbh in rows), 1))] for name, rows in BY_PLOT.items()}
+    check(init({name: [HEADER[1:], *rows] for name, rows in lists.items()}, *AREA))
+    check(init([HEADER, *([name, *row] for name, rows in lists.items() for row in rows)], *AREA))
+
+
+def test_a_species_that_is_coded_like_a_sum_is_read(init):
+    check(
+        init(
+            once("Plot,Species,DBH", lambda t: [t.p, "SUM" if t.n % 7 == 0 else "BE", t.d]),
+            *AREA,
+            "--site",
+            "50,10",
+        )
+    )
+
+
+def test_a_sheet_that_repeats_all_the_plots_is_not_read(init):
+    sheets = BY_PLOT | {"All": [[t.s, t.d] for t in TREES]}
+    check(init({name: [HEADER[1:], *rows] for name, rows in sheets.items()}, *AREA))
+
+
+@pytest.mark.parametrize(
+    "second",
+    [["(1)", "(2)", "(3)"], [1, 2, 3], ["plot identifier", "Latin name", "diameter at breast height"]],
+)
+def test_a_second_header_is_no_plot(init, second):
+    project = init([HEADER, second, *LISTED], *AREA)
+    check(project)
+    assert project.db.execute("SELECT count(*) FROM input_plots").fetchall() == [(6,)]
+    assert len(project.load()) == len(TREES)
+
+
+def stems(tree, row, further):
+    first, second = split(tree)
+    return [row(first)] + ([] if second == "NA" else [further(second)])
+
+
+def test_further_stems_on_rows_of_their_own(init):
+    bare = [row for t in TREES for row in stems(t, lambda d, t=t: [t.p, t.s, d], lambda d: ["", "", d])]
+    project = init([HEADER, *bare], *AREA)
+    check(project)
+    assert project.load().species.notna().all()
+    beside = [
+        row
+        for t in TREES
+        for row in stems(t, lambda d, t=t: [*t.own, t.n, d], lambda d, t=t: [*t.own, t.n, d])
+    ]
+    check(init([[*HEADER, "Tag", "Stem DBH"], *beside], *AREA))
+
+
+def test_trees_that_are_listed_again_count_once(init):
+    rows = [[*t.own, t.n, 5.5 + leaf] for t in TREES for leaf in range(1 + t.n % 3)]
+    project = init([[*HEADER, "Tag"], *(row[:-1] for row in rows)], *AREA)
+    check(project)
+    assert [(own.source_row, own.rows) for own in project.found("rows_repeated")] == [(3, len(TREES))]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Plot,Species,DBH", lambda t: [t.p if t.n == 1 else "ditto", t.s, t.d]),
+        ("Plot,Species,DBH 12/05/2010,DBH 03/06/2015", lambda t: [t.p, t.s, t.before, t.d]),
+        ("Plot,Species,2010-05-12,2015-06-03", lambda t: [t.p, t.s, t.before, t.d]),
+        ("Plot,Species,DBH,Year", lambda t: [*t.own, 1950 + 7 * t.p]),
+        ("Plot,Species,CAP,DAP", lambda t: [t.p, t.s, *([t.d * math.pi, 0] if t.p % 2 else [0, t.d])]),
+    ],
+)
+def test_dates_dittos_and_zeros(init, header, row):
+    check(init(once(header, row), *AREA))
+
+
+@pytest.mark.parametrize("header", ["dbh1,status1,dbh2,status2", "pre_dbh,pre_status,post_dbh,post_status"])
+def test_the_status_is_of_the_visit_whose_diameter_is_read(init, header):
+    rows = once(f"Plot,Species,{header}", lambda t: [t.p, t.s, t.before, "L", t.d, "LD"[t.dead]])
+    check(init(rows, *AREA), [t for t in TREES if not t.dead])
+
+
+def test_a_last_visit_to_a_few_trees_is_in_doubt(init):
+    rows = once("Plot,Species,DBH,Year", lambda t: [*t.own, 2015])
+    project = init(rows + [[*t.own, 2020] for t in TREES if t.n < 3], *AREA)
+    assert "Campaign 2020 has 2 trees to a plot, and the one before has 21" in project.doubts

@@ -1,4 +1,4 @@
-"""Synthetic sheets in which no column names the plots. Each has 4 plots of 400 m², with 15 trees of 30 cm."""
+"""Synthetic sheets in which no column names the plots. Each has 4 plots of 400 m², with 15 trees."""
 
 import pytest
 
@@ -29,7 +29,7 @@ def test_titles_name_the_plots_and_one_with_no_trees_is_an_empty_plot(init, repe
     ("tag", "name"), [("P{}-{:03}", "P{}"), ("KF_{}_T{}", "KF_{}"), ("N.{}.{}b", "N.{}"), ("{1}", "{}")]
 )
 def test_tags_name_the_plots(init, tag, name):
-    rows = [[tag.format(plot, n), OAK, 29 + n / 8] for plot in PLOTS for n in TAGS]
+    rows = [[tag.format(plot, n), OAK, 29 + n * plot % 7] for plot in PLOTS for n in TAGS]
     project = init([["Tree ID", "Species", "DBH (cm)"], *rows], *AREA)
     assert sizes(project) == {name.format(plot): 15 for plot in PLOTS}
     assert '"Tree ID"' in project.doubts
