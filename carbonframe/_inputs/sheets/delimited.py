@@ -110,6 +110,8 @@ class TextFile:
             delimiter, tables[" "] = " ", spaced
         sheet = Sheet(self.label, point_is_decimal=delimiter != ";")
         rows = tables[delimiter]
+        if len(rows) > 1 and (names := _unwrapped(rows[0], delimiter)) and len(names) == len(rows[1]):
+            rows[0] = names
         if _ROW_NAMES.match(text) and {len(row) - 1 for row in rows[1:-1]} == {len(rows[0])}:
             rows[0].insert(0, "")
         return sheet, delimiter, take_header(sheet, tables[delimiter], self.recognise, self.findings)
@@ -155,6 +157,14 @@ class TextFile:
             self.findings.add(
                 severity, code, f"{more:,} more rows have the same problem.", file=self.label, rows=more
             )
+
+
+def _unwrapped(row: list[str], delimiter: str) -> list[str]:
+    """A spreadsheet that did not split a header saves it whole in the first cell."""
+    is_whole = (
+        bool(row) and delimiter in row[0] and not any(row[1:]) and "\n" not in row[0] and "\r" not in row[0]
+    )
+    return next(_records([row[0]], delimiter)) if is_whole and row[0].startswith('"') else []
 
 
 def _records(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:

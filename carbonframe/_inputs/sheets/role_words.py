@@ -100,7 +100,8 @@ LETTERS = {
 
 _ELSE = (
     "crown canopy copa couronne houppier krone kronen tajuk branch rama galho stump tocon root prev previous"
-    " prior last initial growth increment incr inc change dif diff delta error err sd se cv sq squared log ln"
+    " prior last initial growth gr agr rgr increment incr inc"
+    " change dif diff delta error err sd se cv sq squared log ln"
     " class"
     " classe clase cat category code flag check method note notes comment comments qmd dominant dom break"
     " broken bark pred predicted fitted model rank id ratio"

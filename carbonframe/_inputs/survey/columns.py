@@ -113,6 +113,7 @@ def find_plain_columns(reading: Reading) -> None:
                 f'"{cells.header}" has decimals, and was not read. If it is the trees that each row stands'
                 " for, name it as expansion_per_ha or expansion_per_acre under [columns.trees]."
             )
+    _find_decay_cut_short(reading)
     _pass_over_other_scales(reading)
     _ask_about_slopes(reading)
     _pass_over_a_grid(reading)
@@ -141,6 +142,17 @@ def _only_sounds_like_a_count(cells: Cells) -> bool:
     if cells.roles.keys() - {"count", "tree", "stem"} or max(cells.roles.values(), default=0) > 0.6:
         return False
     return not cells.is_numeric or (not cells.is_whole and cells.distinct > 10)
+
+
+def _find_decay_cut_short(reading: Reading) -> None:
+    """Some trees have a class from 1 to 5, and no status stands beside it."""
+    if reading.get("decay_class") or candidates(reading, "status", 0.3):
+        return
+    for cells in (c for c in reading.free if c.says("dec dc dk decomp") and len(tokens(c.header)) <= 2):
+        if cells.filled < 0.6 and cells.distinct > 2 and cells.share(set("12345").__contains__) == 1:
+            reading.read("decay_class", cells)
+            reading.doubt(f'"{cells.header}" was taken for the class of decay, so its trees count as dead.')
+            return
 
 
 def _pass_over_other_scales(reading: Reading) -> None:

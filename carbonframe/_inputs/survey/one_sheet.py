@@ -175,7 +175,7 @@ def settings_of(readings: Sequence[Reading]) -> dict[str, Any]:
     main = readings[0]
     return {
         "columns": {"trees": column_lines(main)},
-        "sheets": {name: value for name, value in sheets.items() if value != []},
+        "sheets": {name: value for name, value in sheets.items() if value not in ([], {})},
         "status": codes,
         "campaigns": main.campaigns,
         "sampling": {"nest": main.nests} if main.nests else {},

@@ -7,13 +7,15 @@ from collections import defaultdict
 from itertools import pairwise
 from statistics import fmean
 
+import numpy as np
+
 from carbonframe._base.core.findings import Finding
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.dates import read_dates
 from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.several import SEVERAL
-from carbonframe._inputs.survey.columns import candidates, known_match, score, stated_unit
+from carbonframe._inputs.survey.columns import candidates, holds_years, known_match, score, stated_unit
 from carbonframe._inputs.survey.page import NUMBER, Cells
 from carbonframe._inputs.survey.reading import Reading, full_year, number_in
 
@@ -44,10 +46,13 @@ ACROSS = frozenset(
         "westeast",
     ]
 )
+_MOST_CODES = 10
 _SEVERAL = re.compile(SEVERAL)
 
 
 def holds_sizes(cells: Cells) -> bool:
+    if len(np.unique(cells.numbers[cells.numbers < 0])) > _MOST_CODES:
+        return False  # A growth, or a deviation.
     return cells.share(lambda text: NUMBER.match(text) or _SEVERAL.fullmatch(text)) >= 0.6 and (
         cells.median > 0 or not cells.is_numeric
     )
@@ -144,6 +149,7 @@ def _stems_or_cross(reading: Reading, several: list[Cells]) -> None:
     is_close = apart is not None and apart < 0.1
     has_words = len(several) == 2 and all(ACROSS & set(own_words(cells.header)[1:]) for cells in several)
     is_dated = len(_dated(reading, several)) == len(several)
+    has_words &= not is_dated  # R names the columns of two joined visits .x and .y.
     if (
         not has_words
         and falling < 0.2 * both
@@ -188,10 +194,17 @@ def _middle_year(cells: Cells) -> str:
     return str(round(fmean(years, rows))) if years else ""
 
 
+def _has_a_row_for_each_interval(last: Cells) -> bool:
+    """The later visit is then of many years, and no one campaign."""
+    return holds_years(last) and last.distinct > 2 and np.ptp(np.quantile(last.numbers, [0.1, 0.9])) > 8
+
+
 def _as_visits(reading: Reading, several: list[Cells]) -> None:
     """Diameters that only grow from column to column are visits. Their years must come from other columns."""
     use, dated = reading.diameter, _dated(reading, several)
     years = [_middle_year(cells) for cells in dated]
+    if dated and _has_a_row_for_each_interval(dated[-1]):
+        years = []
     if use and len(years) == len(several) and years[0] and all(a < b for a, b in pairwise(years)):
         reading.uses.remove(use)
         for cells, day, year in zip(several, dated, years, strict=True):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 
-from carbonframe._base.core.sql import literal
 from carbonframe._base.core.text import listed
-from carbonframe._inputs.inventory.codes import DEAD_WORDS, NO, STATUS, YES, status_of
+from carbonframe._inputs.inventory.codes import NO, STATUS, YES
 from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.units import squash, words
@@ -17,6 +16,7 @@ from carbonframe._inputs.survey.legends import legend_of
 from carbonframe._inputs.survey.marks import are_ticks, find_marks_of_death
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.remarks import DYING, find_remarks_of_death, meaning_of
 
 _OF_DEATH = frozenset(("dead", "mortality", "muerto", "morto", "morta", "mort", "isdead", "mati")) | {
     "deadwood",
@@ -36,17 +36,10 @@ _OF_A_PART = "top tops leader limb limbs bark cambium partial partly"
 _BY_INITIAL = {"a": "live", "l": "live", "d": "dead", "df": "missing", "dd": "missing"}
 _FIRST_LETTERS = {"live": "li liv al vi viv", "dead": "de sn mo mor mu", "missing": "mis lo log stu"}
 _CUT_SHORT = {code: meaning for meaning, codes in _FIRST_LETTERS.items() for code in codes.split()}
-_DYING = re.compile(r"(?i)\b(about|close to|soon( to be)?|near|mostly|partly|partially|half)[ ._-]dead")
 _MOST_CODES = 200
 _MOST_KINDS = 12
 # Codes on no more rows than this do not hold up a first report.
 _FEW = 0.02
-
-
-def _meaning(text: str) -> str | None:
-    if _DYING.search(text):
-        return None
-    return STATUS.get(" ".join(words(text))) or status_of(text)
 
 
 def find_status(reading: Reading) -> None:
@@ -59,16 +52,16 @@ def find_status(reading: Reading) -> None:
         told = [
             c
             for c in reading.free
-            if not c.roles and c.share(lambda text: len(text) > 3 and _meaning(text), 20) > 0.9
+            if not c.roles and c.share(lambda text: len(text) > 3 and meaning_of(text), 20) > 0.9
         ]
-        told = [cells for cells in told if {"live", "dead"} <= set(map(_meaning, list(cells.values)[:20]))]
+        told = [cells for cells in told if {"live", "dead"} <= set(map(meaning_of, list(cells.values)[:20]))]
         told += (
             cells
             for cells in reading.free
             if cells not in named and (_are_initials(cells) or _has_a_legend(reading, cells))
         )
         for cells in sorted(
-            [*named, *told], key=lambda own: -own.share(lambda text: bool(_meaning(text)), 50)
+            [*named, *told], key=lambda own: -own.share(lambda text: bool(meaning_of(text)), 50)
         ):
             year = reading.year_of(cells)
             if not year and any(map(reading.year_of, named)):
@@ -82,15 +75,7 @@ def find_status(reading: Reading) -> None:
     if (ticks := reading.cells("status")) and not years and are_ticks(ticks, _OF_LIFE):
         reading.status["dead"] = [""]
         reading.doubt(f'Trees with nothing under "{ticks.header}" count as dead.')
-    if not reading.get("status") and not years and (remarks := _remarks_of_death(reading)):
-        reading.read("status", remarks)
-        are_names = _are_names(reading, remarks)
-        for text in (text for text in remarks.values if len(text) == 1 or text.lower() not in STATUS):
-            meaning = "live" if are_names else _as_remark(reading, remarks, text)
-            reading.status.setdefault(meaning, []).append(text)
-        reading.doubt(
-            f'"{remarks.header}" was read as the status, since it says of some trees that they are dead.'
-        )
+    if not reading.get("status") and not years and find_remarks_of_death(reading):
         return
     _ask_about_unread(reading)
     for use in (use for use in reading.uses if use.name == "status"):
@@ -109,7 +94,7 @@ def is_live(reading: Reading) -> str:
         return str(reading.constants.get("status") != "dead")
     said = reading.meanings
     gone = [
-        text for text in cells.values if (said.get(text.lower()) or _meaning(text)) in ("dead", "missing")
+        text for text in cells.values if (said.get(text.lower()) or meaning_of(text)) in ("dead", "missing")
     ]
     tests = [f"NOT {is_among(cells, gone)}"] if gone else []
     tests += [f"{cells.sql} IS NOT NULL"] * ("" in said)
@@ -117,7 +102,7 @@ def is_live(reading: Reading) -> str:
 
 
 def _has_a_legend(reading: Reading, cells: Cells) -> bool:
-    legend = legend_of(cells.header, reading.facts.notes, _meaning) if cells.distinct <= _MOST_KINDS else {}
+    legend = legend_of(cells.header, reading.facts.notes, meaning_of) if cells.distinct <= _MOST_KINDS else {}
     is_listed = cells.share(lambda text: text.lower().removesuffix(".0") in legend) > 0.5
     return is_listed and {"live", "dead"} <= {*legend.values()}
 
@@ -130,17 +115,6 @@ def _are_initials(cells: Cells) -> bool:
     if {text.lower() for text in cells.values} in ({"a", "d"}, {"v", "m"}):
         return cells.share(lambda text: text in "aAvV") > 0.75
     return {"l", "d"} <= initials and cells.share(re.compile(r"(?i)l|d\d?").fullmatch) > 0.98
-
-
-def _as_remark(reading: Reading, remarks: Cells, text: str) -> str:
-    """ "Tag missing" is said of a live tree. So one is gone only if it is dead too, or has no size."""
-    meaning, size = _meaning(text) if len(text) > 1 else None, reading.diameter
-    if meaning == "missing" and size and not set(words(text)).isdisjoint(DEAD_WORDS):
-        return "missing"
-    if meaning == "missing" and size:
-        sized = f"WHERE {remarks.sql} = {literal(text)} AND {size.cells[0].number} > 0"
-        return "live" if reading.page.one("count(*)", sized)[0] else "missing"
-    return "dead" if meaning == "dead" else "live"
 
 
 def _ask_about_unread(reading: Reading) -> None:
@@ -168,33 +142,16 @@ def _ask_about_unread(reading: Reading) -> None:
             )
 
 
-def _remarks_of_death(reading: Reading) -> Cells | None:
-    """A column of remarks or categories, where there is none for the status."""
-    few = (c for c in reading.free if c.distinct <= _MOST_CODES and not c.is_numeric and not c.roles)
-    found = [c for c in few if any(len(text) > 3 and _meaning(text) == "dead" for text in c.values)]
-    found = [
-        c for c in found if "dead" in map(STATUS.get, map(str.lower, c.values)) or not _are_names(reading, c)
-    ]
-    return found[0] if found and reading.page.rows >= 20 else None
-
-
-def _are_names(reading: Reading, cells: Cells) -> bool:
-    """Each species has one. A common name may hold a word for dry or dead, and says nothing of the tree."""
-    species = reading.key("species")
-    is_on_all = cells.filled > 0.9 and cells.distinct > _MOST_KINDS
-    return bool(species) and is_on_all and reading.page.varies_within(cells, species) < 0.2
-
-
 def _is_a_status(reading: Reading, cells: Cells) -> bool:
     """A column with a status's header may hold a province, a forest's condition, or grades of health."""
     said, match = set(own_words(cells.header)), known_match(cells.header)
     if (score(cells, "status") == OUTRIGHT and cells.distinct > 1) or any(
-        _meaning(t) in ("dead", "missing") for t in cells.values
+        meaning_of(t) in ("dead", "missing") for t in cells.values
     ):
         return True
     if _are_initials(cells) or _has_a_legend(reading, cells):
         return True
-    if cells.share(lambda text: _meaning(text) == "live") > 0.5 or (
+    if cells.share(lambda text: meaning_of(text) == "live") > 0.5 or (
         _is_of_life(cells) and cells.distinct <= 2
     ):
         return True
@@ -222,10 +179,10 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
             WHERE {cells.sql} IS NOT NULL GROUP BY lower({cells.sql}) ORDER BY 2 DESC, 1 LIMIT
                 {_MOST_CODES}"""
     )
-    rows = [row for row in rows if squash(row[0]) != squash(cells.header) or _meaning(row[0])]
-    legend = legend_of(cells.header, reading.facts.notes, _meaning)
+    rows = [row for row in rows if squash(row[0]) != squash(cells.header) or meaning_of(row[0])]
+    legend = legend_of(cells.header, reading.facts.notes, meaning_of)
     found = {
-        text: legend.get(text.lower().removesuffix(".0")) or _by_header(cells, text) or _meaning(text)
+        text: legend.get(text.lower().removesuffix(".0")) or _by_header(cells, text) or meaning_of(text)
         for text, *_ in rows
     }
     plain = {text.lower().removesuffix(".0") for text in found}
@@ -252,7 +209,7 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
             found[text] = "missing"
         elif decayed_rows > 0.8 * count and sum(row[3] for row in rows) < 0.9 * sum(row[1] for row in rows):
             guessed[text] = "dead"
-        elif _DYING.search(text):
+        elif DYING.search(text):
             guessed[text] = "live"
         elif text.lower() in fates:
             guessed[text] = fates[text.lower()]

@@ -14,6 +14,7 @@ from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.plausible import MEDIANS, STATED, UNSTATED, proportion
 from carbonframe._inputs.sheets.units import factor, shown, spelled
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
+from carbonframe._inputs.survey.columns import score
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
 from carbonframe._inputs.survey.status import is_live
@@ -67,7 +68,8 @@ def find_units(reading: Reading) -> None:
             _state_metric_units(reading, diameter)
         if chosen:
             return
-        _trust_the_header(reading, diameter, height)
+        if not _pass_over_other_heights(reading, diameter, height):
+            _trust_the_header(reading, diameter, height)
     if diameter.unit is None and (likely := _by_size(reading, diameter)):
         _settle(reading, diameter, likely, "in centimetres the trees would be like no forest's")
     sizes = diameter.cells[0].numbers
@@ -210,6 +212,19 @@ def _by_basal_area(reading: Reading, diameter: Use) -> tuple[str, str] | None:
             if _are_all(ratios, factor(unit, "m") ** 2 / factor(area, "m2")):
                 return unit, cells.header
     return None
+
+
+def _pass_over_other_heights(reading: Reading, diameter: Use, height: Use) -> bool:
+    """A header with a further word may be of a scorch or a crown's base. No unit makes trees of those."""
+    cells = height.cells[0]
+    size, tall, rows = _typical(reading, diameter, height)
+    if height.is_settled or score(cells, "height_m") > 0.5 or rows < 5 or proportion(size, tall) >= STATED[0]:
+        return False
+    reading.drop("height_m")
+    reading.forget_doubts(cells)
+    reading.sheets.get("no_value", {}).pop(cells.header, None)
+    reading.doubt(f'"{cells.header}" is too low for the heights of these trees, and was not read.')
+    return True
 
 
 def _trust_the_header(reading: Reading, diameter: Use, height: Use) -> None:

@@ -91,7 +91,9 @@ def _are_a_series(names: list[str]) -> bool:
 
 def _try_setting_aside(folder: Path, settings: dict[str, Any], tables: list[Table]) -> Trial:
     trial = _load(folder, settings | {"sheets": settings["sheets"] | {"set_aside": True}}, tables)
-    is_many = trial.set_aside > max(1, _MOST_SET_ASIDE * sum(trial.survey.species.values()))
+    is_many = trial.set_aside > max(
+        1, _MOST_SET_ASIDE * (trial.set_aside + sum(trial.survey.species.values()))
+    )
     if is_many and not settings["sheets"].get("set_aside"):
         return _load(folder, settings, tables)
     if trial.set_aside:

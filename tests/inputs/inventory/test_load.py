@@ -111,6 +111,7 @@ REFUSED = {
     "density in kg/m3": ({"trees": "plot,species,dbh_cm,wood_density\n1,Acer,9,640\n"}, "impossible_value"),
     "carbon in percent": ({"species": "species,carbon_fraction\nAcer,47\n"}, "impossible_value"),
     "species twice": ({"species": "species,wood_density\nAcer,0.5\nacer,0.6\n"}, "duplicate_species"),
+    "ditto mark": ({"trees": "plot,species,dbh_cm\n1,Acer,9\n1,ditto,9\n"}, "missing_value"),
     "status as a number": ({"trees": "plot,species,dbh_cm,status\n1,Acer,9,1\n"}, "unknown_value"),
     "decay class": ({"trees": "plot,species,dbh_cm,decay_class\n1,Acer,9,7\n"}, "unknown_value"),
     "wrong stand": ({"trees": "stand,plot,species,dbh_cm\nB,1,Acer,9\n"}, "unknown_stand"),

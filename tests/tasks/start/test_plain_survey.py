@@ -265,3 +265,44 @@ def test_a_last_visit_to_a_few_trees_is_in_doubt(init):
     rows = once("Plot,Species,DBH,Year", lambda t: [*t.own, 2015])
     project = init(rows + [[*t.own, 2020] for t in TREES if t.n < 3], *AREA)
     assert "Campaign 2020 has 2 trees to a plot, and the one before has 21" in project.doubts
+
+
+def test_the_dead_by_their_common_name_or_their_decay_whatever_the_remarks(init):
+    live = [t for t in TREES if not t.dead]
+
+    def remark(tree):
+        return "dead" if tree is next(t for t in TREES if t.dead) else "forked" * (tree.n % 2)
+
+    def named(t):
+        return (
+            [t.p, "Dead" if t.n % 2 else "", t.d, "Dead_standing"] if t.dead else [*t.own, t.s[:4] + " tree"]
+        )
+
+    check(init(once("Plot,Species,DBH,Common name,Comments", lambda t: [*named(t), remark(t)]), *AREA), live)
+    rows = once("Plot,Species,DBH,Dec,Comments", lambda t: [*t.own, 1 + t.n % 5 if t.dead else "", remark(t)])
+    check(init(rows, *AREA), live)
+
+
+def test_the_height_of_a_scorch_is_not_read(init):
+    project = init(once("Plot,Species,DBH,SrchHt", lambda t: [*t.own, 0.5 + t.n % 4 / 2]), *AREA)
+    check(project)
+    assert project.load().height_m.isna().all() and '"SrchHt" is too low' in project.doubts
+
+
+def test_a_row_for_each_tree_and_interval(init):
+    rows = [["plot", "tag", "species", "dbh.x", "year.x", "dbh.y", "year.y", "dbh_change"]]
+    for back in (0, 5, 10, 15):
+        sizes = ((t, t.d - back / 5) for t in TREES)
+        rows += [[t.p, t.n, t.s, d - 1, 2015 - back, d, 2020 - back, t.n / 7 - 1.9] for t, d in sizes]
+    check(init(rows, *AREA))
+
+
+def test_a_header_that_was_saved_as_one_cell(init, tmp_path):
+    lines = ['"""Plot"";""Species"";""DBH""";;', *(";".join(map(str, row)) for row in LISTED)]
+    (tmp_path / "saved.csv").write_text("\n".join(lines))
+    check(init(tmp_path / "saved.csv", *AREA))
+
+
+def test_a_tenth_of_the_trees_may_be_set_aside(init):
+    project = init([HEADER, *LISTED, *[[1, "Quercus robur", ""]] * 14], *AREA)
+    assert (project.exit_code, project.settings["sheets"]["set_aside"]) == (0, True)
