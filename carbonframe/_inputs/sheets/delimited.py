@@ -106,7 +106,12 @@ class TextFile:
             return known if width > 1 else 0, width
 
         delimiter = max(tables, key=merit)
-        if not stated and merit(delimiter)[0] < 1 and self._is_spaced(spaced := _first_rows(text, " ")):
+        fewest = 1 if re.match(r'"[^"\n]*" "', text) else 2
+        if (
+            not stated
+            and merit(delimiter)[0] < 1
+            and self._is_spaced(spaced := _first_rows(text, " "), fewest)
+        ):
             delimiter, tables[" "] = " ", spaced
         sheet = Sheet(self.label, point_is_decimal=delimiter != ";")
         rows = tables[delimiter]
@@ -116,11 +121,15 @@ class TextFile:
             rows[0].insert(0, "")
         return sheet, delimiter, take_header(sheet, tables[delimiter], self.recognise, self.findings)
 
-    def _is_spaced(self, rows: list[list[str]]) -> bool:
+    def _is_spaced(self, rows: list[list[str]], fewest_known: int) -> bool:
         """Spaces part the columns only if the rows under a known header have as many words as each other."""
         place, known = header_row(rows, self.recognise)
         widths = [len(row) for row in rows[place + 1 : -1] if row]
-        return known > 1 and bool(widths) and widths.count(max(widths, key=widths.count)) > 0.8 * len(widths)
+        return (
+            known >= fewest_known
+            and bool(widths)
+            and widths.count(max(widths, key=widths.count)) > 0.8 * len(widths)
+        )
 
     def _regular(self, rows: Iterable[list[str]], sheet: Sheet, delimiter: str) -> Iterator[list[str]]:
         """Each row at the header's width. A row of another width may have slipped, so it is reported."""

@@ -48,8 +48,8 @@ def check_units(
     _check_medians(db, sample, [m for name, m in by_name.items() if name in MEDIANS], file, findings)
     diameter = by_name.get("dbh_cm") or by_name.get("girth_cm")
     if diameter and "height_m" in by_name:
-        has_status = "status" in (row[0] for row in db.execute(f"DESCRIBE FROM {relation}").fetchall())
-        whole = _without_snags(db, sample, is_dead) if has_status else sample
+        names = {row[0] for row in db.execute(f"DESCRIBE FROM {relation}").fetchall()}
+        whole = _without_snags(db, sample, is_dead) if {"status", "decay_class"} <= names else sample
         _check_proportion(db, whole, diameter, by_name["height_m"], file, findings)
     for name in ("carbon_pct", "organic_matter_pct", "coarse_pct"):
         if name in by_name and by_name[name].unit in (None, "pct"):
@@ -62,7 +62,8 @@ def _without_snags(db: Db, sample: str, is_dead: Callable[[str], bool]) -> str:
     """They may be broken off at any height."""
     codes = db.execute(f"SELECT DISTINCT status::VARCHAR FROM {sample} WHERE status IS NOT NULL").fetchall()
     dead = ", ".join(literal(code) for (code,) in codes if is_dead(code))
-    return f"(FROM {sample} WHERE coalesce(status::VARCHAR NOT IN ({dead}), true))" if dead else sample
+    is_whole = f"status::VARCHAR NOT IN ({dead})" if dead else "status = status"
+    return f"(FROM {sample} WHERE coalesce({is_whole}, decay_class IN ('0', '0.0'), true))"
 
 
 def _check_medians(db: Db, sample: str, matches: list[Match], file: str, findings: Findings) -> None:

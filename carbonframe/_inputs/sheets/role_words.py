@@ -55,7 +55,7 @@ MEASURES = {
     " densidad_de_la_madera densidad_madera densidade_da_madeira densidade_basica holzdichte rho berat_jenis",
     "count": "count counts tally frequency freq frecuencia frequencia quantity qty anzahl effectif cantidad"
     " nb nbre quantidade abundance abundancia jumlah number_of_trees no_of_trees n_trees num_trees ntrees"
-    " number_of_individuals numero_de_arboles numero_de_individuos 株数 本数",
+    " number_of_individuals numero_de_arboles numero_de_individuos 株数 本数 数量",
     "expansion_per_ha": "expansion exp ef expf exp_factor expfactor expan tph sph tpa trees_per_ha"
     " stems_per_ha nha"
     " trees_per_acre trees_per_hectare factor_de_expansion fator_de_expansao",
@@ -81,7 +81,7 @@ MEASURES = {
     "species": "species spp sp spec specie especie especies espece essence baumart taxon taxa scientific"
     " cientifico scientifique latin botanical binomial sciname jenis spesies ilmiah gatunek puulaji tradslag"
     " puuliik suga rusis drevina fafaj specia vrsta treslag traeart boomsoort agac_turu 수종"
-    " tur ชนิด گونه spis ess esp soort loai mnemonic epithet epiteto 树种 樹種 种名 和名 学名 порода вид",
+    " tur ชนิด گونه spis ess esp soort loai mnemonic epithet epiteto 树种 物种 樹種 种名 和名 学名 порода вид",
     "common_name": "common vernacular comun commun comum popular vulgar lokal local_name",
     "genus": "genus genre genero gattung",
     "life_form": "growth_form life_form lifeform habit habito forma_de_vida",
@@ -101,7 +101,7 @@ LETTERS = {
 _ELSE = (
     "crown canopy copa couronne houppier krone kronen tajuk branch rama galho stump tocon root prev previous"
     " prior last initial growth gr agr rgr increment incr inc"
-    " change dif diff delta error err sd se cv sq squared log ln"
+    " var gini change dif diff delta error err sd se cv sq squared log ln"
     " class"
     " classe clase cat category code flag check method note notes comment comments qmd dominant dom break"
     " broken bark pred predicted fitted model rank id ratio"
@@ -116,7 +116,7 @@ OTHERWISE = {
     " bifurcacion bifurcacao live measurement pom dbh diameter breast pecho peito poitrine eye observer"
     " scorch"
     " bhd cut core char plot sea angle distance dist bebas cabang buttress stem",
-    "wood_density": "canopy crown stand stem stems relative bulk soil leaf sd",
+    "wood_density": "canopy crown stand stem stems relative bulk soil leaf sd ha acre planting",
     "pom_m": "prev previous high count extra minus",
     "count": "stem stems fruit flower leaf leaves ring rings pom branch photo",
     "plot_radius_m": f"{_ELSE} stem",
@@ -135,7 +135,7 @@ OTHERWISE = {
     "species": "richness group family author authority density count number original dominant dominante",
     "genus": "id",
     "lat": "error accuracy",
-    "lon": "error accuracy",
+    "lon": "error accuracy m cm mm",
 }
 
 # These add nothing to a header's meaning.
@@ -143,5 +143,5 @@ NEUTRAL = (
     "id no nr num number numero nro n name nombre nom nome nama code codigo cod kode label identifier of"
     " the de"
     " del du da do la le el at in en em tree trees arbol arbre arvore pohon baum total tot value measured obs"
-    " guid uuid field breast height_breast stem plant data current"
+    " guid uuid field bh breast height_breast stem plant data current"
 )

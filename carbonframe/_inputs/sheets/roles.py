@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from carbonframe._inputs.sheets import role_words
 from carbonframe._inputs.sheets.loose import has_phrase, tokens
-from carbonframe._inputs.sheets.units import is_unit
+from carbonframe._inputs.sheets.units import is_unit, spelled
 
 _PATH = re.compile(r"^(?:[\w-]+/)+(?=[\w-]{3,}$)")
 _REMARK = re.compile(r"[(\[][^)\]]*[)\]]")
@@ -50,6 +50,8 @@ def _unglued(word: str) -> list[str]:
     """`treeheight` and `heightm` are two words each, and so is `mdate`."""
     if re.fullmatch(r"[a-z]{1,4}date", word) and word != "update":
         return [word[:-4], "date"]
+    if word in ("ifdead", "ifalive"):
+        return [word[2:]]
     if re.fullmatch(r"[a-z]{1,2}plot", word):
         return ["subplot" if word == "splot" else "plot"]
     if len(word) > 5 and word not in _KNOWN and (meant := _meant_by(word)):
@@ -85,7 +87,7 @@ def roles(header: str) -> dict[str, float]:
             found[role] = 1 / (1 + len(_telling(rest)))
     said = parts[1:] if parts and parts[0].isdigit() else parts  # A form may number its fields.
     if len(letters := [p for p in said if p in role_words.LETTERS]) == 1 and said[0] == letters[0]:
-        others = [p for p in said[1:] if not (p.isdigit() or is_unit(p) or p in _OF_A_WHOLE_TREE)]
+        others = [p for p in said[1:] if not (p.isdigit() or spelled(p, "cm") or p in _OF_A_WHOLE_TREE)]
         if not others and (letters[0] != "n" or len(parts) == 1):
             found.setdefault(role_words.LETTERS[letters[0]], 0.6)
     if _NO_LENGTHS.intersection(tokens(header)):

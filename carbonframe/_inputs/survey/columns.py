@@ -17,6 +17,9 @@ from carbonframe._inputs.survey.reading import Reading, Use
 
 OUTRIGHT = 3
 """The score of a header that is one of carbonframe's own. It is believed, whatever its values."""
+# The unit in "diameter at 1.3 m" is that of the tape's height.
+_WHERE_TAKEN = re.compile(r"(?i)(?<!\d)(1[.,_ ]?[34]\d?[ _]?c?m|4[.,_ ]5[ _]?f(ee)?t)(?![a-z])")
+_OF_WOOD = "wood timber madera madeira bois basic basica dry kg"
 
 
 def _is_count(cells: Cells) -> bool:
@@ -29,6 +32,12 @@ def _is_count(cells: Cells) -> bool:
     )
 
 
+def _is_wood_density(cells: Cells) -> bool:
+    """A bare density in the hundreds may as well be trees per hectare."""
+    is_of_wood = not cells.says("density dens densidad densidade densite") or cells.says(_OF_WOOD)
+    return cells.is_numeric and (0.1 < cells.median < 1.3 or (is_of_wood and 100 < cells.median < 1300))
+
+
 def _is_cut_short(cells: Cells) -> bool:
     """`exp` may also be an experiment or an exposure."""
     return bool({"exp", "ef"} & set(tokens(cells.header))) and len(tokens(cells.header)) == 1
@@ -37,9 +46,7 @@ def _is_cut_short(cells: Cells) -> bool:
 # What a column's values must be like. The other numeric columns only need to be numbers.
 _FITS: dict[str, Callable[[Cells], bool]] = {
     "count": _is_count,
-    "wood_density": lambda cells: (
-        cells.is_numeric and (0.1 < cells.median < 1.3 or 100 < cells.median < 1300)
-    ),
+    "wood_density": _is_wood_density,
     "expansion_per_ha": lambda cells: cells.is_numeric and cells.median > 3 * _is_cut_short(cells),
     "lat": lambda cells: cells.within(-90, 90),
     "lon": lambda cells: cells.within(-180, 360),
@@ -82,8 +89,9 @@ def stated_unit(cells: Cells, name: str) -> str | None:
         return match.unit if metric and match else None
     in_cells = [text.lstrip("0123456789.,'_ ") for text in list(cells.values)[:20]]
     written = spelled(cells.unit_row, metric) if cells.unit_row else None
+    header = _WHERE_TAKEN.sub(" ", cells.header) if name in ("dbh_cm", "girth_cm") else cells.header
     return (
-        written or unit_among(tokens(cells.header), metric) or spelled(in_cells[0] or "?", metric)
+        written or unit_among(tokens(header), metric) or spelled(in_cells[0] or "?", metric)
         if in_cells
         else None
     )
@@ -103,6 +111,9 @@ def find_plain_columns(reading: Reading) -> None:
         for cells in [cells for cells in found if score(cells, name) == OUTRIGHT or fits(cells)]:
             if not reading.get(name) or _is_yearly(cells):
                 take(reading, name, cells)
+    count = reading.get("count")
+    if count and not count.is_settled and tokens(count.cells[0].header) == ("n",) and reading.page.find("p"):
+        reading.drop("count")  # Nitrogen, beside phosphorus.
     reading.passed_over += (
         cells for cells in candidates(reading, "count") if cells.is_whole and cells.distinct > 10
     )

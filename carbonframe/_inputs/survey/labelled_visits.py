@@ -12,7 +12,7 @@ from carbonframe._inputs.survey.reading import Reading
 
 _SEASON = re.compile(r"([^\W\d]+\W*)?(19|20)\d\d([-/_]\d\d(\d\d)?)?")
 _PLOT_AND_YEAR = re.compile(r".+[\W_](19|20)\d\d")
-_OF_AGE = "age idade edad alter umur"
+OF_AGE = "age idade edad alter umur"
 _MOST_VISITS = 30
 
 
@@ -39,7 +39,7 @@ def _may_say_when(cells: Cells) -> bool:
     if cells.filled < 0.95 or cells.distinct < 2:
         return False
     if cells.is_numeric:
-        return cells.says(_OF_AGE)
+        return cells.says(OF_AGE)
     return cells.distinct <= _MOST_VISITS and 1 in (cells.share(says_when), cells.share(_SEASON.fullmatch))
 
 

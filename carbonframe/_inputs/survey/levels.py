@@ -177,6 +177,7 @@ def possible_levels(reading: Reading) -> list[Cells]:
     free = (c for c in reading.free if 1 < c.distinct <= most and c.filled > 0.95)
     free = (cells for cells in free if cells.is_whole or not cells.is_numeric)
     about_trees = {"species", "common_name", "genus", "status", "dbh_cm", "girth_cm", "height_m", "life_form"}
+    free = (cells for cells in free if not cells.says("family familia famille"))
     return sorted((c for c in free if not c.roles.keys() & about_trees), key=lambda cells: cells.distinct)
 
 

@@ -9,6 +9,7 @@ from carbonframe._inputs.sheets.role_words import TREATMENTS
 from carbonframe._inputs.sheets.units import words
 from carbonframe._inputs.survey.columns import holds_years, score
 from carbonframe._inputs.survey.flags import is_among
+from carbonframe._inputs.survey.labelled_visits import OF_AGE
 from carbonframe._inputs.survey.levels import is_in_blocks, lies_within, possible_levels
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
@@ -200,7 +201,7 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
         and not reading.get("stem")
     ):
         reading.read("stem", cells)
-    elif not reading.time and (holds_years(cells) or are_the_same_trees(reading, key, cells.sql)):
+    elif not reading.time and (holds_years(cells) or _are_visits(reading, key, cells)):
         if cells.distinct > _MOST_VISITS and not holds_years(cells):
             return False
         reading.read("campaign", cells)
@@ -220,6 +221,12 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
     else:
         return False
     return True
+
+
+def _are_visits(reading: Reading, key: list[str], cells: Cells) -> bool:
+    """Over many years, a tree's first size says little of its last. But every tree has grown."""
+    is_time = cells.says(OF_AGE + " decade") and _compare_tags(reading, key, cells.number)[2] > 0.95
+    return is_time or are_the_same_trees(reading, key, cells.sql)
 
 
 def _were_measured_twice(reading: Reading, key: list[str], cells: Cells) -> bool:

@@ -43,7 +43,7 @@ def find_species(reading: Reading) -> None:
     genera = (c for c in candidates(reading, "genus") if not c.is_numeric)
     genus = next((c for c in genera if not (c.says("species") and c.share(BINOMIAL.fullmatch) > 0.7)), None)
     genus = genus or _unheaded_genus(reading)
-    named = [c for c in reading.free if c is not genus and (score(c, "species") or not c.is_numeric)]
+    named = [c for c in reading.free if c is not genus and (not c.is_numeric or _may_number_species(c))]
     best = max(named, key=merit, default=None)
     if not (best and merit(best)):
         best = None if genus or reading.facts.species else _bare_codes(reading)
@@ -67,6 +67,10 @@ def find_species(reading: Reading) -> None:
         reading.doubt(
             "No column names the species, so all trees count as unidentified. If they are of one, name it."
         )
+
+
+def _may_number_species(cells: Cells) -> bool:
+    return bool(score(cells, "species")) and cells.share(lambda text: len(text.partition(".")[2]) <= 2) > 0.5
 
 
 def _unheaded_genus(reading: Reading) -> Cells | None:

@@ -43,7 +43,7 @@ def find_no_values(reading: Reading) -> None:
             largest = others[-1] if len(others) else 0
             codes = [text for text, _, value in odd if _is_code(text, value, largest, use.name)]
             junk = {text: n for text, n, value in odd if value is None and not _reader_knows(text, cells)}
-            if sum(n for text, n in junk.items() if re.search(r"\d", text)) <= _FEW * page.rows:
+            if sum(n for text, n in junk.items() if re.match(r"[^<]*\d", text)) <= _FEW * page.rows:
                 codes += junk
             failed = {text: n for text, n, _ in odd if text.startswith("#")}
             if sum(failed.values()) <= _ODD * page.rows:

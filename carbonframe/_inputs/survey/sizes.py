@@ -56,7 +56,7 @@ _ORDER = frozenset(
 )
 _CORRECTED = "corrected corr cor clean cleaned adj adjusted fixed corregido corrigido corrige"
 # The height of a measurement near the ground, as in DAP30 and D0.3. In D1.30 it is breast height.
-_LOW = re.compile(r"(?<!\d)(?<!\d[.,_ ])(0[.,_]?30?|30)(?!\d)")
+_LOW = re.compile(r"(?<!\d)(?<!\d[.,_ ])(0[.,_]?30?|30)(?!\d)|(@|\bat) ?(6|10|12|15|20) ?(in|cm|\")")
 
 
 def find_sizes(reading: Reading) -> None:
@@ -66,6 +66,8 @@ def find_sizes(reading: Reading) -> None:
         found = [c for c in candidates(reading, name, 0.3) if score(c, name) == OUTRIGHT or holds_sizes(c)]
         if name == "height_m":
             found = [c for c in found if score(c, name) > 0.6 or c.median < 70]
+        else:
+            found.sort(key=lambda cells: bool(_LOW.search(cells.header)))
         if name == "girth_cm" and reading.get("dbh_cm"):
             found = [c for c in found if _fills_gaps(reading, c)]
         if found:

@@ -262,6 +262,8 @@ def _is_of_life(cells: Cells) -> bool:
 def _by_header(cells: Cells, text: str) -> str | None:
     """Yes and no, under a header such as "alive" or "is dead"."""
     said, code = set(own_words(cells.header)), " ".join(words(text.removesuffix(".0")))
+    if len(code) == 1 and not said & _OF_LIFE and any(word[0] == code for word in said & _OF_DEATH):
+        return "dead"  # M under "morta".
     if bool(said & _OF_DEATH) == bool(said & _OF_LIFE) or code not in (*YES.split(", "), *NO.split(", ")):
         return None
     return "live" if (code in YES.split(", ")) == bool(said & _OF_LIFE) else "dead"

@@ -23,6 +23,8 @@ _ONLY_A_DATE = re.compile(
 )
 _OF_POSITIONS = "x y z easting northing bearing azimuth distance dist precision"
 _MOST_CLASSES = 40
+# A header of so many words describes its column, and the first word names it.
+_FEWEST_OF_A_SENTENCE = 7
 _CLASSES = "class classe clase klasse category"
 _LESSER = ("last", "initial", "previous", "prev", "prior", *_CLASSES.split())
 
@@ -115,6 +117,8 @@ def _take_the_only_one(reading: Reading) -> None:
 
 def _may_head_sizes(cells: Cells, names: Collection[str] = ("dbh_cm", "girth_cm")) -> bool:
     said = roles(" ".join(word for word in own_words(cells.header) if word not in _LESSER))
+    if len(described := own_words(cells.header)) >= _FEWEST_OF_A_SENTENCE:
+        said = said | roles(described[0])
     return not said.keys().isdisjoint(names)
 
 

@@ -30,6 +30,8 @@ _PAIRS = (
     ("mm", "cm"),
     ("cm", "dm"),
 )
+# The reader judges the shapes tree by tree, so it may differ near the limits.
+_WELL_WITHIN = (1.15 * UNSTATED[0], UNSTATED[1] / 1.1)
 _TALLEST_STAND_M = 50
 _MOST_BASAL_AREA_M2_HA = 400
 _MOST_INCHES, _USUAL_INCHES = 50, 36
@@ -63,6 +65,8 @@ def find_units(reading: Reading) -> None:
         if chosen and chosen != ("cm", "m"):
             for use, unit in zip((diameter, height), chosen, strict=True):
                 _settle(reading, use, unit, "no other unit gives the trees a usual shape")
+        elif chosen and not _WELL_WITHIN[0] < _shape(reading, diameter, height) < _WELL_WITHIN[1]:
+            _trust_the_header(reading, diameter, height)
         elif chosen and reading.page.find(SHEET_NAME):
             # The reader judges each sheet alone, and one of saplings or of giants may seem odd.
             _state_metric_units(reading, diameter)
@@ -227,12 +231,16 @@ def _pass_over_other_heights(reading: Reading, diameter: Use, height: Use) -> bo
     return True
 
 
+def _shape(reading: Reading, diameter: Use, height: Use) -> float:
+    """With sizes that name no unit in cm and m. 0 where too few trees have both."""
+    size, tall, rows = _typical(reading, diameter, height)
+    size, tall = size * factor(diameter.unit or "cm", "cm"), tall * factor(height.unit or "m", "m")
+    return proportion(size, tall) if rows >= 5 else 0
+
+
 def _trust_the_header(reading: Reading, diameter: Use, height: Use) -> None:
     """No other unit fits, and the trees are only as squat as in a savanna, or as slender as eucalypts."""
-    size, tall, rows = _typical(reading, diameter, height)
-    shape = rows >= 5 and proportion(
-        size * factor(diameter.unit or "cm", "cm"), tall * factor(height.unit or "m", "m")
-    )
+    size, shape = _typical(reading, diameter, height)[0], _shape(reading, diameter, height)
     if STATED[0] <= shape <= STATED[1] and size <= MEDIANS["dbh_cm"][1]:
         _state_metric_units(reading, diameter)
         cause = f"{'short' if shape < 1 else 'tall'} for their diameters."

@@ -17,7 +17,7 @@ _MOST_SET_ASIDE = 0.75
 
 def _has_size(size: Use) -> str:
     """SQL. A cell may hold several numbers."""
-    tests = (f"coalesce({c.number} > 0, regexp_matches({c.sql}, '[1-9]'), false)" for c in size.cells)
+    tests = (f"coalesce({c.number} > 0, regexp_matches({c.sql}, '^[^<]*[1-9]'), false)" for c in size.cells)
     return f"({' OR '.join(tests)})"
 
 
@@ -59,13 +59,13 @@ def set_small_aside(reading: Reading) -> None:
     size, height, tree = reading.diameter, reading.cells("height_m"), reading.cells("tree")
     if size is None or size.year or len(size.cells) > 1:
         return
-    if size.cells[0].filled * (size.cells[0].numbers > 0).sum() > 0.95 * len(size.cells[0].numbers):
+    if size.cells[0].filled * (size.cells[0].numbers > 0).sum() > 0.95 * sum(size.cells[0].values.values()):
         return
     has_size, live = _has_size(size), is_live(reading)
     rows, bare = reading.page.one(f"count(*), count(*) FILTER (NOT {has_size})", f"WHERE {live}")
     if not _FEW * rows < bare < _MOST_SET_ASIDE * rows:
         return
-    signs = [f"{size.cells[0].number} = 0"]
+    signs = [f"{size.cells[0].number} = 0", f"{size.cells[0].sql} ^@ '<'"]
     if height:
         usual, share = reading.page.one(
             f"median(nullif({height.number}, 0)), count({height.sql}) / count(*)", f"WHERE {has_size}"

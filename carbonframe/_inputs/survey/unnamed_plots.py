@@ -54,7 +54,8 @@ def find_in_tags(reading: Reading) -> None:
         return
     tags = (c for c in (reading.cells("tree"), *reading.free) if c and c.filled > 0.95 and c.distinct > 5)
     for cells in (c for c in tags if c.roles.keys() <= {"tree", "stem", "count"}):
-        if cells.is_whole and cells.numbers[0] == 1 and not reading.time:
+        is_number = bool(cells.roles) or cells.says("no nr num number numero n id")
+        if is_number and cells.is_whole and cells.numbers[0] == 1 and not reading.time:
             lists = list_number(cells.sql, page.held.table)
             parts = scalar(page.held.db, f"SELECT count(DISTINCT value) FROM ({lists})")
             if _fits(reading, basal, parts) and _counts_up(reading, cells):
@@ -95,10 +96,12 @@ def _fits(reading: Reading, basal: float, parts: int) -> bool:
 
 
 def _counts_up(reading: Reading, cells: Cells) -> bool:
+    """The stems of one tree may share a number."""
     steps = f"SELECT {cells.number} - lag({cells.number}) OVER (ORDER BY place) AS step FROM rows"
-    return bool(
-        (reading.page.query(f"SELECT avg((step IN (0, 1))::INTEGER) FROM ({steps})")[0][0] or 0) > 0.7
-    )
+    up, same = reading.page.query(
+        f"SELECT avg((step = 1)::INTEGER), avg((step = 0)::INTEGER) FROM ({steps})"
+    )[0]
+    return bool((up or 0) > 0.4 and up + same > 0.7)
 
 
 def ask_about_lists_across(reading: Reading) -> None:

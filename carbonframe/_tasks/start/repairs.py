@@ -32,6 +32,9 @@ def repair(settings: dict[str, Any], errors: Sequence[Finding], rows: int, named
                 settings, {*names, *(other for name in names for other in _SIDE_COLUMNS[name])}, own[0]
             )
             is_changed = True
+        elif not names and own[0].code == "unknown_column" and own[0].message.count("[columns.trees]"):
+            _pass_over_lookalike(settings["sheets"], own[0])
+            is_changed = True
         elif names & {"stand", "plot", "campaign"} and _are_few_blanks(own, rows):
             left_out = settings["sheets"].setdefault("leave_out", {}).setdefault(header, [])
             is_changed |= "" not in left_out
@@ -55,6 +58,13 @@ def take_in_thin_stems(
         " that they count on it."
     )
     return True
+
+
+def _pass_over_lookalike(sheets: dict[str, Any], error: Finding) -> None:
+    """The reader takes "alt" for a slip of "lat". `init` has seen the values too, and did not."""
+    sheets.setdefault("extra_tree_columns", []).append(error.field)
+    asked = error.message.partition(" If not,")[0]
+    sheets.setdefault("unconfirmed", []).append(f'"{error.field}" {asked}')
 
 
 def _are_few_blanks(errors: Sequence[Finding], rows: int) -> bool:

@@ -306,3 +306,60 @@ def test_a_header_that_was_saved_as_one_cell(init, tmp_path):
 def test_a_tenth_of_the_trees_may_be_set_aside(init):
     project = init([HEADER, *LISTED, *[[1, "Quercus robur", ""]] * 14], *AREA)
     assert (project.exit_code, project.settings["sheets"]["set_aside"]) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("C percent", lambda t: [45 + t.n / 9]),
+        ("N,P,K", lambda t: [t.n % 3 * 2, 1, 2]),
+        ("Tree density", lambda t: [500 + t.p]),
+        ("Longitud_mm", lambda t: [20.5 + t.n]),
+        ("dbh_var", lambda t: [t.d * 9]),
+        ("sd.h", lambda t: [1.5 + t.p]),
+    ],
+)
+def test_columns_that_only_sound_like_ones_to_read(init, header, cells):
+    project = init(once(f"Plot,Species,DBH,{header}", lambda t: [*t.own, *cells(t)]), *AREA)
+    check(project)
+    assert list(project.settings["columns"]["trees"].values()) == HEADER
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "DAPcm",
+        "Diameter at 1.3 m",
+        "Dia. (4.5 ft)",
+        "DBH 10cm or greater measured at 1.37m from base",
+        "diam @ bh",
+    ],
+)
+def test_diameters_under_odd_headers(init, header):
+    rows = once(f"Cluster,Species,diam @ 12in,{header}", lambda t: [t.p, t.s, t.d * 1.4, t.d])
+    check(init([[*row[:2], *row[2 + ("@" not in header) :]] for row in rows], *AREA))
+
+
+@pytest.mark.parametrize(("header", "mark"), [("Morta", "M"), ("y_ifdead", "y")])
+def test_a_letter_under_a_header_of_death(init, header, mark):
+    rows = once(f"Plot,Species,DBH,{header}", lambda t: [*t.own, mark * t.dead])
+    check(init(rows, *AREA), [t for t in TREES if not t.dead])
+
+
+def test_many_stems_under_the_least_size_are_set_aside(init):
+    project = init([HEADER, *LISTED, *([t.p, t.s, "<1"] for t in TREES[::3])], *AREA)
+    check(project)
+    assert project.db.execute("SELECT count(*) FROM input_set_aside").fetchall() == [(42,)]
+
+
+def test_a_list_of_broken_snags_is_not_too_short(init):
+    project = init(once("Plot,Species,DBH,Height,Decay class", lambda t: [*t.own, t.h / 4, 3]), *AREA)
+    assert set(project.load().status) == {"dead"}
+    assert project.load().dbh_cm.tolist() == [t.d for t in TREES]
+
+
+def test_a_table_as_r_writes_it_with_one_known_header(init, tmp_path):
+    lines = ['"x" "y" "DBH"', *(f'"{n}" {n / 3} {t.h} {t.d}' for n, t in enumerate(TREES, 1))]
+    (tmp_path / "map.txt").write_text("\n".join(lines))
+    project = init(tmp_path / "map.txt", "--plot-area-m2", 2400, "--species", "Pinus sylvestris")
+    assert project.load().dbh_cm.tolist() == [t.d for t in TREES]
