@@ -32,9 +32,11 @@ def _codes(meanings: Mapping[str, str]) -> dict[str, str]:
 STATUS = _codes(
     {
         "live": "live, alive, living, l, a, v, vivant, vivante, vivo, viva, lebend, healthy,"
-        " ingrowth, recruit, 生立木, 生存, 活立木, 存活",
+        " ingrowth, recruit, levend, levende, levande, elava, zywe, zywy, живое,"
+        " 生立木, 生存, 活立木, 存活",
         "dead": "dead, d, snag, standing dead, dead standing, standing_dead, mort, muerto,"
-        " muerta, morto, morta, tot, chicot, morte, abgestorben, 枯損木, 枯死, 枯死木, 枯立木, 死亡",
+        " muerta, morto, morta, tot, chicot, morte, abgestorben, dood, dod, død, kuollut,"
+        " martwe, martwy, сухостои, 枯損木, 枯死, 枯死木, 枯立木, 死亡",
         "missing": "missing, cut, felled, harvested, removed, gone, not found, absent, manquant,"
         " coupe, disparu, cortado, ausente, faltante, falha, fehlt, " + ", ".join(NO_TREE),
     }

@@ -10,7 +10,7 @@ LEVELS = {
     " abteilung 地点 林分",
     "plot": "plot plots parcela parcelas parc parcelle parcel placette probeflache stichprobe probekreis psp"
     " plt petak pcm ads area_di_saggio area_saggio proefvlak koeala provyta powierzchnia"
-    " otc upm ua sample_point"
+    " aufnahmeflache stichprobenpunkt releve otc upm ua sample_point"
     " sampling_point sampling_unit sample_unit unidad_de_muestreo unidade_amostral unidad_muestral"
     " proovitukk parauglaukums proveflate zkusna_plocha ornek_alan 표준지 조사구"
     " plac macroplot o_tieu_chuan แปลง قطعه_نمونه پلات 样地 样方 樣區 プロット 調査区 пробная пп",
@@ -38,7 +38,7 @@ MEASURES = {
     "dbh_cm": "dbh dbhob dap dhp bhd dbhcm dapcm d130 d13 d_1_3 d_1_30 d_130 diameter diameters diam dia"
     " diametre diametro diametr durchmesser dn piersnica lpm diamater diamter 胸径 胸高直径 胸徑 直径"
     " диаметр diameeter caurmers atmero duong_kinh 흉고직경 ø lapimitta tloustka قطر"
-    " เส้นผ่านศูนย์กลาง",
+    " brusthohendurchmesser เส้นผ่านศูนย์กลาง",
     "girth_cm": "girth gbh cbh cap chp c130 c_130 c_1_3 circumference circumf circum circ circonference"
     " circunferencia circunf circonferenza umfang perimeter perimetro perimetre pap pbh keliling omtrek"
     " obwod obvod omkrets ymparysmitta chu_vi cevre เส้นรอบวง محیط محيط окружность 周囲長 胸围",

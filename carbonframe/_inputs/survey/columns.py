@@ -18,8 +18,7 @@ from carbonframe._inputs.survey.reading import Reading, Use
 OUTRIGHT = 3
 """The score of a header that is one of carbonframe's own. It is believed, whatever its values."""
 # The unit in "diameter at 1.3 m" is that of the tape's height.
-_WHERE_TAKEN = re.compile(r"(?i)(?<!\d)(1[.,_ ]?[34]\d?[ _]?c?m|4[.,_ ]5[ _]?f(ee)?t)(?![a-z])")
-_OF_WOOD = "wood timber madera madeira bois basic basica dry kg"
+_WHERE_TAKEN = re.compile(r"(?i)(?<!\d)(1[.,_ ]?[34]\d?[ _]?c?m|1m30|4[.,_ ]5[ _]?f(ee)?t)(?![a-z])")
 
 
 def _is_count(cells: Cells) -> bool:
@@ -33,9 +32,7 @@ def _is_count(cells: Cells) -> bool:
 
 
 def _is_wood_density(cells: Cells) -> bool:
-    """A bare density in the hundreds may as well be trees per hectare."""
-    is_of_wood = not cells.says("density dens densidad densidade densite") or cells.says(_OF_WOOD)
-    return cells.is_numeric and (0.1 < cells.median < 1.3 or (is_of_wood and 100 < cells.median < 1300))
+    return cells.is_numeric and (0.1 < cells.median < 1.3 or 100 < cells.median < 1300)
 
 
 def _is_cut_short(cells: Cells) -> bool:
@@ -157,7 +154,8 @@ def _only_sounds_like_a_count(cells: Cells) -> bool:
 
 def _find_decay_cut_short(reading: Reading) -> None:
     """Some trees have a class from 1 to 5, and no status stands beside it."""
-    if reading.get("decay_class") or candidates(reading, "status", 0.3):
+    is_wide = any(use.year for use in reading.uses)
+    if is_wide or reading.get("decay_class") or candidates(reading, "status", 0.3):
         return
     for cells in (c for c in reading.free if c.says("dec dc dk decomp") and len(tokens(c.header)) <= 2):
         if cells.filled < 0.6 and cells.distinct > 2 and cells.share(set("12345").__contains__) == 1:

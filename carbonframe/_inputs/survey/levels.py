@@ -18,6 +18,7 @@ from carbonframe._inputs.survey.reading import Reading
 _FLAGS = "in inside out outside"
 _OF_LABELS = "id no nr num number numero code codigo"
 _OF_A_VISIT = {"stand", "site", "subplot", "campaign", "year", "date", "area", "genus", "status"}
+_OF_WOOD = "wood wd wsg rho madera madeira bois holzdichte basic basica kg"
 _MOST_LEVELS = 1500
 
 
@@ -196,6 +197,16 @@ def leave_out_unplaced(reading: Reading) -> None:
         ).fetchall()
         if written:
             reading.by_header("leave_out", cells, [text for (text,) in written])
+
+
+def drop_density_of_plots(reading: Reading) -> None:
+    """A bare density in the hundreds may be trees per hectare. Each plot then has one."""
+    page, cells = reading.page, reading.cells("wood_density")
+    if cells is None or cells.median < 100 or reading.is_settled("wood_density") or cells.says(_OF_WOOD):
+        return
+    is_by_species = reading.get("species") and not page.varies_within(cells, reading.key("species"))
+    if not is_by_species and not page.varies_within(cells, reading.visit):
+        reading.drop("wood_density")
 
 
 def drop_what_varies(reading: Reading) -> None:

@@ -77,6 +77,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     missed.find_missed_levels(reading)
     missed.ask_about_blocks(reading)
     levels.drop_what_varies(reading)
+    levels.drop_density_of_plots(reading)
     tallies.drop_false_counts(reading)
     status.find_status(reading)
     if of_snags:
@@ -95,7 +96,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     areas.settle_subplots(reading)
     fit.fit_to_areas(reading)
     unnamed_plots.find_in_tags(reading)
-    unnamed_plots.find_in_facts(reading)
+    unnamed_plots.find_in_blocks(reading)
     levels.join_spellings(reading)
     units.ask_about_mixed_units(reading)
     nests.find_nests(reading)

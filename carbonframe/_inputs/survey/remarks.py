@@ -25,7 +25,9 @@ def find_remarks_of_death(reading: Reading) -> bool:
     few = (
         c for c in reading.free if c.distinct <= _MOST_TEXTS and not c.is_numeric and reading.page.rows >= 20
     )
-    dead = {c: own for c in few if c.roles.keys() <= {"common_name"} and (own := _of_the_dead(reading, c))}
+    dead = {
+        c: own for c in few if c.roles.keys() <= {"common_name", "tree"} and (own := _of_the_dead(reading, c))
+    }
     gains = {cells: _gain(reading, cells, texts) for cells, texts in dead.items()}
     remarks = max(gains, key=gains.__getitem__, default=None)
     if remarks is None or gains[remarks] < 0:
@@ -76,4 +78,7 @@ def _are_names(reading: Reading, cells: Cells) -> bool:
     """Each species has one. A common name may hold a word for dry or dead, and says nothing of the tree."""
     species = reading.key("species")
     is_on_all = cells.filled > 0.9 and cells.distinct > _MOST_KINDS
-    return bool(cells.roles or (species and is_on_all and reading.page.varies_within(cells, species) < 0.2))
+    return bool(
+        "common_name" in cells.roles
+        or (species and is_on_all and reading.page.varies_within(cells, species) < 0.2)
+    )

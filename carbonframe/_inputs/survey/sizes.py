@@ -56,7 +56,7 @@ _ORDER = frozenset(
 )
 _CORRECTED = "corrected corr cor clean cleaned adj adjusted fixed corregido corrigido corrige"
 # The height of a measurement near the ground, as in DAP30 and D0.3. In D1.30 it is breast height.
-_LOW = re.compile(r"(?<!\d)(?<!\d[.,_ ])(0[.,_]?30?|30)(?!\d)|(@|\bat) ?(6|10|12|15|20) ?(in|cm|\")")
+_LOW = re.compile(r"(?<!\d)(?<!\d[.,_ m])(0[.,_]?30?|30)(?!\d)|(@|\bat) ?(6|10|12|15|20) ?(in|cm|\")")
 
 
 def find_sizes(reading: Reading) -> None:

@@ -112,14 +112,22 @@ def _are_initials(cells: Cells) -> bool:
     initials = {text[0].lower() for text in cells.values}
     if sum(cells.values.values()) < 20:
         return False
-    if {text.lower() for text in cells.values} in ({"a", "d"}, {"v", "m"}):
-        return cells.share(lambda text: text in "aAvV") > 0.75
+    if {text.lower() for text in cells.values} in ({"a", "d"}, {"v", "m"}, {"lt", "dt"}):
+        return cells.share(lambda text: text[0] in "aAvVlL") > 0.75
     return {"l", "d"} <= initials and cells.share(re.compile(r"(?i)l|d\d?").fullmatch) > 0.98
 
 
 def _ask_about_unread(reading: Reading) -> None:
     """A column that may mark the dead must not be passed over in silence."""
     page, species = reading.page, reading.key("species")
+    for cells in (
+        c for c in reading.free if c.says("code codes flag") and c.filled < 0.5 and "D" in c.values
+    ):
+        if not reading.get("status"):
+            reading.doubt(
+                f'All trees count as live, whatever their "{cells.header}". If D is dead, add status ='
+                f" {mapping_value(cells.header)} under [columns.trees], and its other codes under [status]."
+            )
     for cells in (c for c in candidates(reading, "status", 0.3) if 1 < c.distinct <= _MOST_KINDS):
         said = set(own_words(cells.header))
         line = f"status = {mapping_value(cells.header)}"
@@ -189,12 +197,13 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
     short = {code for code in plain if len(code.split()) < 3}  # The others are remarks.
     is_blank_live = cells.filled < 0.5
     is_by_initial = all(re.fullmatch("[ald][a-z]{0,2}", code) for code in plain) and any(
-        re.fullmatch("[al][a-z]", row[0].lower()) for row in rows[:1]
+        re.fullmatch("[al][a-z]?", row[0].lower()) for row in rows[:1]
     )
     # Of 0 and 1, the far commoner is of the live trees. But 1 is so often live that it needs less.
     is_either_or = plain == {"0", "1"} and not is_blank_live
     is_either_or = is_either_or and rows[0][1] >= (2 if rows[0][0].startswith("1") else 3) * rows[1][1]
     are_dead_graded = any(found[text] == "dead" and graded > 0.8 * n for text, n, _, graded in rows)
+    are_few_decayed = sum(row[3] for row in rows) < 0.9 * sum(row[1] for row in rows)
     guessed: dict[str, str] = {}
     fates = {} if all(found.values()) else by_the_next_visit(reading, cells)
     if plain == {"0", "1"} and set(fates.values()) == {"live"}:
@@ -207,7 +216,7 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
             continue
         if not sized_rows:
             found[text] = "missing"
-        elif decayed_rows > 0.8 * count and sum(row[3] for row in rows) < 0.9 * sum(row[1] for row in rows):
+        elif (decayed_rows > 0.8 * count and are_few_decayed) or (text in ("†", "+") and is_blank_live):
             guessed[text] = "dead"
         elif DYING.search(text):
             guessed[text] = "live"

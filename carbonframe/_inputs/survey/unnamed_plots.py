@@ -16,10 +16,12 @@ from carbonframe._inputs.sheets.derived import (
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
 from carbonframe._inputs.survey.columns import candidates
+from carbonframe._inputs.survey.levels import possible_levels
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
 _FEWEST_TREES = 4
+_FACTS = (("lat", "lon"), ("elevation_m",), ("date",))
 _OF_A_TREE = {"species", "common_name", "tree"}
 # As one plot, the trees give more than the first. Each part gives at least the second, and at most the first.
 _FULL_M2_HA, _BARE_M2_HA = 70, 3
@@ -73,21 +75,23 @@ def find_in_tags(reading: Reading) -> None:
                 return
 
 
-def find_in_facts(reading: Reading) -> None:
-    """Plots that have no name still have a position, an elevation or a day. It holds for a block of rows."""
+def find_in_blocks(reading: Reading) -> None:
+    """A label, a position, an elevation or a day holds for a block of rows, and gives a usual forest."""
     page = reading.page
     if not _is_open(reading) or (basal := basal_area_m2_ha(reading) or 0) <= _FULL_M2_HA * 1.5:
         return
-    for names in (("lat", "lon"), ("elevation_m",), ("date",)):
-        columns = [cells for name in names if (cells := reading.cells(name)) and not cells.parts]
-        if not columns or reading.time or any(map(reading.is_settled, names)):
-            continue
+    labels = [[cells] for cells in reversed(possible_levels(reading)) if cells.roles.keys() <= {"area"}]
+    facts = (names for names in _FACTS if not any(map(reading.is_settled, names)))
+    read = (
+        [cells for name in names if (cells := reading.cells(name)) and not cells.parts] for names in facts
+    )
+    for columns in filter(None, [] if reading.time else [*labels, *read]):
         key = [cells.sql for cells in columns]
         if _fits(reading, basal, parts := page.groups(key)) and page.runs(key) == parts:
-            reading.uses = [use for use in reading.uses if use.name not in names]
+            reading.uses = [use for use in reading.uses if use.cells[0] not in columns]
             reading.read("plot", *columns)
             headers = " and ".join(f'"{cells.header}"' for cells in columns)
-            reading.doubt(f"No column names the plots. Rows with the same {headers} count as one.")
+            reading.doubt(f"No header says plot. Rows with the same {headers} count as one.")
             return
 
 

@@ -100,6 +100,8 @@ def split(tree):
         ("Treatment,Rep,Species,DBH", lambda t: ["CTB"[(t.p - 1) // 2], 1 + t.p % 2, t.s, t.d]),
         ("Block,Treatment,Tree,Species,DBH", lambda t: [(t.p + 1) // 2, "CT"[t.p % 2], t.n, t.s, t.d]),
         ("Lat,Lon,Species,DBH", lambda t: [50 + t.p / 100, 10 + t.p / 64, t.s, t.d]),
+        ("UM,Species,DBH", lambda t: [10 + t.p, t.s, t.d]),
+        ("Study area,Species,DBH", lambda t: [10 + t.p, t.s, t.d]),
         ("Elevation,Species,DBH", lambda t: [300 + t.p * 150, t.s, t.d]),
         ("Date,Species,DBH", lambda t: [f"2020-05-1{t.p}", t.s, t.d]),
         ("Plot,Species,DBH", lambda t: [{3: "P ", 5: "p-0"}.get(t.n, "P") + str(t.p), t.s, t.d]),
@@ -122,6 +124,12 @@ def test_plots_and_sizes_under_headers_that_say_little(init, header, row):
     [
         ("Year of death", lambda t: [*t.own, 2015 if t.dead else ""]),
         ("Cause of death", lambda t: [*t.own, ["wind", "beetle"][t.n % 2] if t.dead else ""]),
+        ("Status", lambda t: [*t.own, "†" * t.dead]),
+        ("Status", lambda t: [*t.own, "DS" if t.dead else "A"]),
+        ("Class", lambda t: [*t.own, "DT" if t.dead else "LT"]),
+        ("Tree type", lambda t: [*t.own, "snag" if t.dead else "live tree"]),
+        ("tila", lambda t: [*t.own, "kuollut" if t.dead else "elävä"]),
+        ("состояние", lambda t: [*t.own, "сухостой" if t.dead else "живое"]),
         ("Alive", lambda t: [*t.own, "" if t.dead else "x"]),
         ("Live,Dead", lambda t: [*t.own, "" if t.dead else 1, 1 if t.dead else ""]),
         ("Status", lambda t: [t.p, "Dead", t.d, ""] if t.dead else [*t.own, "L"]),
@@ -330,6 +338,7 @@ def test_columns_that_only_sound_like_ones_to_read(init, header, cells):
     [
         "DAPcm",
         "Diameter at 1.3 m",
+        "Diam à 1m30",
         "Dia. (4.5 ft)",
         "DBH 10cm or greater measured at 1.37m from base",
         "diam @ bh",
@@ -363,3 +372,8 @@ def test_a_table_as_r_writes_it_with_one_known_header(init, tmp_path):
     (tmp_path / "map.txt").write_text("\n".join(lines))
     project = init(tmp_path / "map.txt", "--plot-area-m2", 2400, "--species", "Pinus sylvestris")
     assert project.load().dbh_cm.tolist() == [t.d for t in TREES]
+
+
+def test_a_bare_density_that_goes_with_the_species_is_the_woods(init):
+    project = init(once("Plot,Species,DBH,Density", lambda t: [*t.own, 400 + 10 * len(t.s)]), *AREA)
+    assert project.settings["columns"]["trees"]["wood_density_kg_m3"] == "Density"

@@ -23,10 +23,10 @@ def test_long_numbers_under_a_status_are_asked_about(init):
 
 
 def test_a_status_in_unknown_words_is_warned_of_and_the_advice_can_be_followed(init):
-    project = init(with_marks("Zustand", "elossa", "elossa", "kuollut"), *AREA)
+    project = init(with_marks("Zustand", "elossa", "elossa", "pystykuiva"), *AREA)
     assert 'status = "Zustand"' in project.doubts
     project.add("columns.trees", 'status = "Zustand"')
-    project.add("status", 'live = ["elossa"]\ndead = ["kuollut"]')
+    project.add("status", 'live = ["elossa"]\ndead = ["pystykuiva"]')
     assert project.load().status.tolist() == ["live", "live", "dead"] * 2
 
 
