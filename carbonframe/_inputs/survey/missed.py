@@ -6,31 +6,37 @@ from carbonframe._base.core.sql import literal
 from carbonframe._inputs.inventory.codes import status_of
 from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.role_words import TREATMENTS
-from carbonframe._inputs.sheets.units import words
 from carbonframe._inputs.survey.columns import holds_years, score
-from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.labelled_visits import OF_AGE
 from carbonframe._inputs.survey.levels import is_in_blocks, lies_within, possible_levels
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
+from carbonframe._inputs.survey.repeats import (
+    REPEATS,
+    are_the_same_trees,
+    compare_tags,
+    keep_each_tree_once,
+    keep_one_measure,
+    share_repeated,
+    skip_repeats,
+    stem_key,
+    were_measured_twice,
+)
 from carbonframe._inputs.survey.visits import date_by_name
 
-_REPEATS = 0.15
 _REPLICATES = "rep reps replicate replication block bloc bloque bloco blok repeticion repeticao"
-_MOST_PARTS = 12
 _MOST_VISITS = 30
-_BY_HAND = frozenset(("field", "ground", "reference", "manual", "tape", "caliper", "campo"))
 
 
 def find_missed_levels(reading: Reading) -> None:
     """A tag that repeats within a plot while another column changes shows a level that was missed."""
     _find_units_of_a_trial(reading)
     tree = reading.get("tree")
-    if tree and not tree.is_settled and _repeats(reading, _tag(reading)):
-        _keep_each_tree_once(reading)
+    if tree and not tree.is_settled and share_repeated(reading, stem_key(reading)):
+        keep_each_tree_once(reading)
         _find_plots_of_one_species(reading)
         _find_levels_by_tags(reading, tree)
-        _skip_repeats(reading)
+        skip_repeats(reading)
     if not reading.is_settled("plot") and reading.get("plot") and not _tags_restart(reading):
         _find_treatments(reading)
         _find_unnamed_sites(reading)
@@ -53,64 +59,20 @@ def _find_units_of_a_trial(reading: Reading) -> None:
                 return
 
 
-def _tag(reading: Reading) -> list[str]:
-    """SQL for what names one stem at one visit."""
-    return [*reading.visit, *reading.key("tree", "stem")]
-
-
 def _find_levels_by_tags(reading: Reading, tree: Use) -> None:
     for _ in range(3):
-        key = _tag(reading)
-        if not (repeats := _repeats(reading, key)):
+        key = stem_key(reading)
+        if not (repeats := share_repeated(reading, key)):
             break
         subplot = reading.cells("subplot")
-        if subplot and subplot not in tree.cells and _repeats(reading, [*key, subplot.sql]) < 0.8 * repeats:
+        if (
+            subplot
+            and subplot not in tree.cells
+            and share_repeated(reading, [*key, subplot.sql]) < 0.8 * repeats
+        ):
             tree.cells.insert(0, subplot)
-        elif repeats < _REPEATS or not _explain_repeats(reading, key, repeats):
+        elif repeats < REPEATS or not _explain_repeats(reading, key, repeats):
             break
-
-
-def _keep_each_tree_once(reading: Reading) -> None:
-    """A study of something else may give a tree several rows, such as for its stem and its crown."""
-    page, size = reading.page, reading.diameter
-    if size is None:
-        return
-    key = [*reading.visit, *reading.key("subplot", "tree", "stem"), size.cells[0].sql]
-    if size.cells[0].distinct < 10 or _repeats(reading, key) < 0.3:
-        return
-    measured = f"{size.cells[0].number} > 0"
-    trees = f"count(DISTINCT hash({', '.join(key)}))"
-    every = page.one(trees, f"WHERE {measured}")[0]
-    for cells in (c for c in reading.free if 1 < c.distinct <= _MOST_PARTS and not holds_years(c)):
-        parts = page.query(
-            f"""SELECT {cells.sql}, {trees}, count(*) FROM rows WHERE {measured} AND {cells.sql} IS NOT NULL
-                GROUP BY 1 ORDER BY 2 DESC, 1"""
-        )
-        if len(parts) > 1 and parts[0][1] >= 0.98 * max(every, parts[0][2]) and parts[1][1] > 0.3 * every:
-            others = [text for text, *_ in parts[1:]]
-            reading.by_header("leave_out", cells, others)
-            reading.doubt(
-                f'Each tree is listed again with the same size under each "{cells.header}". Only the rows'
-                f' with "{parts[0][0]}" were read.'
-            )
-            page.keep(f"NOT {is_among(cells, others)}")
-            return
-
-
-def _skip_repeats(reading: Reading) -> None:
-    """No column explains it, and far more rows have another's tag and size than equal stems would give."""
-    page, size = reading.page, reading.diameter
-    if size is None or not reading.get("tree") or size.cells[0].distinct < 10:
-        return
-    key = [*_tag(reading), *reading.key("subplot")]
-    again = _repeats(reading, [*key, size.cells[0].sql])
-    if size.cells[0].filled > 0.9 and again > max(_REPEATS, 0.9 * _repeats(reading, key)):
-        reading.sheets["skip_repeats"] = True
-        reading.doubt(
-            f"{again:.0%} of the rows have the tag and size of an earlier one. Each tree counts once."
-        )
-        same = ", ".join([*key, size.cells[0].sql])
-        page.keep(f"rowid IN (SELECT min(place) FROM {page.relation} GROUP BY {same}) OR {key[-1]} IS NULL")
 
 
 def _find_plots_of_one_species(reading: Reading) -> None:
@@ -118,9 +80,13 @@ def _find_plots_of_one_species(reading: Reading) -> None:
     page, names = reading.page, reading.cells("species")
     if reading.get("plot") or "plot" in reading.constants or not names or names.distinct < 2:
         return
-    key = _tag(reading)
+    key = stem_key(reading)
     is_in_blocks = page.runs([*reading.visit, names.sql]) == page.groups([*reading.visit, names.sql])
-    if is_in_blocks and _repeats(reading, key) > 0.4 and _repeats(reading, [*key, names.sql]) < _REPEATS:
+    if (
+        is_in_blocks
+        and share_repeated(reading, key) > 0.4
+        and share_repeated(reading, [*key, names.sql]) < REPEATS
+    ):
         reading.read("plot", names)
         reading.doubt(f'The tags start again under each "{names.header}", so each counts as a plot.')
 
@@ -174,14 +140,8 @@ def _find_treatments(reading: Reading) -> None:
             reading.doubt(f'Plots of one name count as different plots under each "{cells.header}".')
 
 
-def _repeats(reading: Reading, key: list[str]) -> float:
-    tagged = f"WHERE {reading.key('tree')[-1]} IS NOT NULL"
-    rows, different = reading.page.one(f"count(*), count(DISTINCT hash({', '.join(key)}))", tagged)
-    return float(1 - different / rows) if rows else 0
-
-
 def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
-    left = {cells: _repeats(reading, [*key, cells.sql]) for cells in possible_levels(reading)}
+    left = {cells: share_repeated(reading, [*key, cells.sql]) for cells in possible_levels(reading)}
     found = [
         cells
         for cells, share in left.items()
@@ -209,8 +169,8 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
         reading.doubt(f"{because} visits.")
         if not holds_years(cells):
             date_by_name(reading, cells)
-    elif _were_measured_twice(reading, key, cells):
-        _keep_one_measure(reading, cells)
+    elif were_measured_twice(reading, key, cells):
+        keep_one_measure(reading, cells)
     elif tree and plot and lies_within(reading, cells) and not reading.get("subplot"):
         reading.read("subplot", cells)
         tree.cells.insert(0, cells)
@@ -225,44 +185,8 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
 
 def _are_visits(reading: Reading, key: list[str], cells: Cells) -> bool:
     """Over many years, a tree's first size says little of its last. But every tree has grown."""
-    is_time = cells.says(OF_AGE + " decade") and _compare_tags(reading, key, cells.number)[2] > 0.95
+    is_time = cells.says(OF_AGE + " decade") and compare_tags(reading, key, cells.number)[2] > 0.95
     return is_time or are_the_same_trees(reading, key, cells.sql)
-
-
-def _were_measured_twice(reading: Reading, key: list[str], cells: Cells) -> bool:
-    """By two crews or two methods: the sizes are close, and differ either way."""
-    count, correlation, _ = _compare_tags(reading, key, cells.sql)
-    return count >= 20 and correlation > 0.9 and cells.distinct <= _MOST_PARTS
-
-
-def _keep_one_measure(reading: Reading, cells: Cells) -> None:
-    by_hand = (text for text in sorted(cells.values) if not _BY_HAND.isdisjoint(words(text)))
-    kept = next(by_hand, None) or min(cells.values, key=lambda text: (-cells.values[text], text))
-    others = sorted(text for text in cells.values if text != kept)
-    reading.by_header("leave_out", cells, others)
-    reading.doubt(f'The same trees were measured under each "{cells.header}". Only "{kept}" was read.')
-    reading.page.keep(f"NOT {is_among(cells, others)}")
-
-
-def are_the_same_trees(reading: Reading, key: list[str], between: str) -> bool:
-    """Whether rows of one tag have much the same diameter, as a tree has from one visit to the next."""
-    count, correlation, one_way = _compare_tags(reading, key, between)
-    return count >= 4 and correlation > 0.7 and one_way > 0.75
-
-
-def _compare_tags(reading: Reading, key: list[str], between: str) -> tuple[int, float, float]:
-    """The tags that recur, the correlation of their sizes, and the share that change the same way."""
-    if (use := reading.diameter) is None:
-        return 0, 0, 0
-    size = use.cells[0].number
-    pairs = f"""SELECT arg_min({size}, {between}) AS a, arg_max({size}, {between}) AS b FROM rows WHERE
-        {size} > 0
-                GROUP BY {", ".join(key)} HAVING count(DISTINCT {between}) > 1"""
-    count, correlation, one_way = reading.page.query(
-        f"SELECT count(*), corr(ln(a), ln(b)), greatest(avg((b >= a)::INTEGER), avg((b <= a)::INTEGER))"
-        f" FROM ({pairs})"
-    )[0]
-    return count, correlation or 0, one_way or 0
 
 
 def _find_unnamed_sites(reading: Reading) -> None:

@@ -14,6 +14,7 @@ from carbonframe._inputs.survey import (
     areas,
     columns,
     date_parts,
+    fill_down,
     fit,
     flags,
     further_stems,
@@ -24,10 +25,10 @@ from carbonframe._inputs.survey import (
     no_trees,
     no_values,
     other_rows,
+    sheet_names,
     sites,
     sizes,
     snags,
-    stack,
     status,
     tallies,
     units,
@@ -50,7 +51,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
         return reading
     unnamed_plots.find_titles(reading)
     other_rows.leave_out_second_headers(reading)
-    levels.fill_down(reading)
+    fill_down.fill_down(reading)
     of_snags = snags.set_snags_apart(reading)
     sizes.find_sizes(reading)
     further_stems.find_further_stems(reading)
@@ -62,7 +63,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     flags.leave_out_flagged(reading)
     date_parts.join_date_parts(reading)
     levels.find_labels(reading)
-    sheet = stack.set_sheet_apart(reading)
+    sheet = sheet_names.set_sheet_apart(reading)
     if not reading.get("plot") and (parent := page.find("_parent_index", "PARENT_KEY")):
         reading.read("plot", parent)
     flags.leave_out_buffers(reading)
@@ -70,7 +71,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     sites.join_sites(reading)
     visits.find_visits(reading)
     if sheet:
-        stack.explain_sheets(reading, sheet)
+        sheet_names.explain_sheets(reading, sheet)
     other_rows.leave_out_statistics(reading)
     other_rows.empty_sums(reading)
     further_stems.find_sizes_of_stems(reading)

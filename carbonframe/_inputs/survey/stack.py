@@ -5,19 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from carbonframe._base.core.sql import literal, scalar
-from carbonframe._inputs.inventory.visit_names import says_when
 from carbonframe._inputs.sheets.held import SHEET_NAME, Held, staged_name
 from carbonframe._inputs.sheets.units import squash, words
 from carbonframe._inputs.sheets.workbook import table_named
 from carbonframe._inputs.survey.columns import known_match, score
-from carbonframe._inputs.survey.missed import are_the_same_trees
 from carbonframe._inputs.survey.page import Cells, Page
-from carbonframe._inputs.survey.reading import Reading
 
-_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _MOST_FOOT_ROWS = 5
 _SMALL = re.compile(
     r"sapl|seedl|regen|small|poles?\b|latizal|brinzal|gaul|pancang|tiang|semai|arvoreta|juvenil"
@@ -148,7 +144,7 @@ def _repeats_the_rest(page: Page, pages: Sequence[Page]) -> bool:
 def _is_a_subsample(page: Page, main: Page) -> bool:
     """A few trees of the same plots, with a measure that the main list lacks, such as their heights."""
     ours, theirs = _best(page, "plot"), _best(main, "plot")
-    if not (ours and theirs) or _YEAR.search(_title(page)) or ours.share(theirs.values.__contains__) < 1:
+    if not (ours and theirs) or YEAR.search(_title(page)) or ours.share(theirs.values.__contains__) < 1:
         return False
     has_more = any(c.is_numeric and c.filled > 0.7 and not counterpart(c, main) for c in page.columns)
     return has_more and page.rows / ours.distinct < 0.4 * main.rows / theirs.distinct
@@ -166,7 +162,7 @@ def _meaning(cells: Cells) -> str:
 
 def _take_off_years(page: Page) -> None:
     """On a sheet of 2024, `DBH24` says what `DBH20` does on one of 2020. Not so beside `DBH20`."""
-    if (year := _YEAR.search(page.file.sheet or "")) is None:
+    if (year := YEAR.search(page.file.sheet or "")) is None:
         return
     bare = [squash(re.sub(r"\d", "", cells.header)) for cells in page.columns]
     for cells, own in zip(page.columns, bare, strict=True):
@@ -197,7 +193,7 @@ def _is_other_class(main: Page, page: Page) -> bool:
     if any(bool(kind.search(_title(main))) != bool(kind.search(_title(page))) for kind in (_SMALL, _DEAD)):
         return True
     one, other = _diameter(main), _diameter(page)
-    if not (one and other and _best(main, "plot") and _best(page, "plot")) or _YEAR.search(_title(page)):
+    if not (one and other and _best(main, "plot") and _best(page, "plot")) or YEAR.search(_title(page)):
         return False
     small, large = sorted((one.numbers, other.numbers), key=lambda sizes: sizes[len(sizes) // 2])
     shares_plots = any(
@@ -212,7 +208,7 @@ def _is_copy(page: Page, other: Page) -> bool:
     pairs = [(cells, theirs) for cells in mine if cells and (theirs := counterpart(cells, other))]
     if len(pairs) < 2 or pairs[0][0] is not (mine[0] or mine[1]) or pairs[-1][0] is not mine[2]:
         return False
-    if _YEAR.search(_title(page)) and _YEAR.search(_title(other)):
+    if YEAR.search(_title(page)) and YEAR.search(_title(other)):
         return False
     ours, others = (f"hash({', '.join(pair[side].sql for pair in pairs)})" for side in (0, 1))
     return bool(
@@ -242,73 +238,3 @@ def _stacked(pages: Sequence[Page]) -> Page:
     stacked = Page(Held(db, sheet, table), pages[0].file)
     stacked.summarise()
     return stacked
-
-
-def set_sheet_apart(reading: Reading) -> Cells | None:
-    """The column of the sheets' names. Years in them, or sheets without plots, settle what it is."""
-    sheet = next((cells for cells in reading.page.columns if cells.header == SHEET_NAME), None)
-    if sheet is None or reading.is_read(sheet):
-        return None
-    years = [found[0] for name in sheet.values if (found := _YEAR.search(name))]
-    if len(set(years)) == len(sheet.values) and not reading.get("campaign"):
-        reading.read("campaign", sheet)
-    elif len(years) == len(sheet.values) and len(set(years)) > 1 and not reading.get("campaign"):
-        _split_names(reading, sheet)
-        return None if reading.is_settled("plot") else sheet
-    elif _are_of_species(reading, sheet):
-        reading.left_to_the_reader.append(sheet)
-    elif not reading.get("plot") or reading.page.groups(reading.key("plot")) == 1:
-        is_visit = (
-            reading.get("tree")
-            and are_the_same_trees(reading, reading.key("tree"), sheet.sql)
-            and reading.page.rows > 20 * sheet.distinct
-        )
-        reading.read("campaign" if is_visit else "plot", sheet)
-    else:
-        reading.left_to_the_reader.append(sheet)
-        return sheet
-    return None
-
-
-def _split_names(reading: Reading, sheet: Cells) -> None:
-    """A sheet for each plot and year, as "North 2020" is."""
-    page, years = reading.page, {name: own[0] for name in sheet.values if (own := _YEAR.search(name))}
-    parts = {"campaign": years}
-    if not reading.get("plot") or page.groups(reading.key("plot")) == 1:
-        parts["plot"] = {name: name.replace(year, "").strip(" _-.,()") or "1" for name, year in years.items()}
-    for level, values in parts.items():
-        cases = " ".join(f"WHEN {literal(name)} THEN {literal(own)}" for name, own in values.items())
-        page.held.add(f"({level} in the sheet's name)", f"CASE {sheet.sql} {cases} END")
-        page.summarise()
-        page.columns[-1].by_sheet = values
-        reading.read(level, page.columns[-1]).is_settled = True
-    reading.left_to_the_reader.append(sheet)
-
-
-def _are_of_species(reading: Reading, sheet: Cells) -> bool:
-    """Each species is on one sheet, and one series of tags is mixed among them."""
-    page, species, tags = reading.page, reading.key("species"), reading.key("tree")
-    if reading.get("plot") or not (species and tags) or page.varies_within(sheet, species):
-        return False
-    number = f"try_cast({tags[-1]} AS DOUBLE)"
-    spans = page.query(f"SELECT min({number}), max({number}) FROM rows GROUP BY {sheet.sql} ORDER BY 1")
-    are_mixed = any(None not in (high, low) and high > low for (_, high), (low, _) in pairwise(spans))
-    return are_mixed and page.varies_within(sheet, tags) < 0.02
-
-
-def explain_sheets(reading: Reading, sheet: Cells) -> None:
-    """A plot that is on several sheets within one campaign: other species, another visit, or another site."""
-    page, plot = reading.page, reading.get("plot")
-    if not plot or not page.varies_within(sheet, reading.visit):
-        return
-    if reading.get("species") and not page.varies_within(sheet, reading.key("species")):
-        return
-    if not reading.time and (
-        all(map(says_when, sheet.values))
-        or (reading.get("tree") and are_the_same_trees(reading, reading.key("plot", "tree"), sheet.sql))
-    ):
-        reading.read("campaign", sheet)
-        reading.time = sheet.sql
-    else:
-        plot.cells.insert(0, sheet)
-        reading.doubt("Plots of one name on different sheets count as different plots.")

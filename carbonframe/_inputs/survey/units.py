@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from carbonframe._base.core.findings import Finding
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.plausible import MEDIANS, STATED, UNSTATED, proportion
-from carbonframe._inputs.sheets.units import factor, shown, spelled
+from carbonframe._inputs.sheets.units import factor, shown
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
 from carbonframe._inputs.survey.columns import score
-from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
 from carbonframe._inputs.survey.status import is_live
+from carbonframe._inputs.survey.unit_signs import by_basal_area, find_unit_in_a_column, girths_shown_by
 
 # Of diameter and height, the commonest first.
 _PAIRS = (
@@ -45,11 +43,11 @@ def find_units(reading: Reading) -> None:
     diameter, height = reading.diameter, reading.get("height_m")
     if diameter is None or not diameter.cells[0].median:
         return
-    _find_unit_in_a_column(reading, diameter)
+    find_unit_in_a_column(reading, diameter)
     if reading.constants.get("status") == "dead":
         height = None  # Snags are broken off at any height.
     _find_girths(reading, diameter, height)
-    if diameter.unit is None and (shown_by := _by_basal_area(reading, diameter)):
+    if diameter.unit is None and (shown_by := by_basal_area(reading, diameter)):
         for use in (use for use in reading.uses if use.name == diameter.name and shown_by[0] == "cm"):
             use.unit = use.unit or "cm"
         _settle(reading, diameter, shown_by[0], f'the basal areas under "{shown_by[1]}" were worked out so')
@@ -94,9 +92,7 @@ def _find_girths(reading: Reading, diameter: Use, height: Use | None) -> None:
     size = diameter.cells[0]
     if diameter.name != "dbh_cm" or diameter.is_settled or diameter.unit not in (None, "cm"):
         return
-    ratios = _basal_ratios(reading, size)
-    shown = (c for c, own in ratios if any(_are_all(own, scale / math.pi**2) for scale in (1, 1e-4)))
-    if cells := next(shown, None):
+    if cells := girths_shown_by(reading, size):
         reason = f'the basal areas under "{cells.header}" were worked out so'
     elif height and height.unit in (None, "m") and not size.is_whole and size.numbers[0] >= _LEAST_GIRTH_CM:
         thick, tall, rows = _typical(reading, diameter, height)
@@ -110,26 +106,6 @@ def _find_girths(reading: Reading, diameter: Use, height: Use | None) -> None:
     for use in (use for use in reading.uses if use.name == "dbh_cm"):
         use.name, use.unit = "girth_cm", "cm"
     reading.doubt(f'"{size.header}" was read as a girth, since {reason}.')
-
-
-def _find_unit_in_a_column(reading: Reading, diameter: Use) -> None:
-    """A column of units, beside the diameters or headed as theirs."""
-    size = diameter.cells[-1]
-    for cells in (c for c in reading.free if not diameter.unit and c.says("unit units unidad unidade unite")):
-        if cells.index != size.index + 1 and diameter.name not in cells.roles:
-            continue
-        written = reading.page.query(f"SELECT DISTINCT {cells.sql} FROM rows WHERE {size.number} > 0")
-        units = sorted({spelled(text, "cm") or "" for (text,) in written if text})
-        if len(units) == 1 and units[0]:
-            diameter.unit = units[0]
-            reading.leave_unread(cells)
-        elif units and all(units):
-            message = (
-                f'gives the sizes under "{size.header}" in {listed(units)}, and a column can have only one'
-                " unit. Convert them to one, and start again."
-            )
-            reading.questions.append(Finding("error", "unit_conflict", message, field=cells.header))
-            reading.doubt(f'All of "{size.header}" is read in one unit, whatever its "{cells.header}".')
 
 
 def _find_heights_in_another_unit(reading: Reading) -> None:
@@ -194,28 +170,6 @@ def _was_cruised_in_acres(reading: Reading, diameter: Use) -> bool:
 
 def _is_among(number: float, usual: tuple[int, ...]) -> bool:
     return any(math.isclose(number, own, rel_tol=0.003) for own in usual)
-
-
-def _basal_ratios(reading: Reading, size: Cells) -> Iterator[tuple[Cells, list[float]]]:
-    """For each column of basal areas: the quartiles of its ratio to a circle of the diameter as written."""
-    for cells in (c for c in reading.free if c.is_numeric and c.says("ba basal ab g")):
-        ratio = f"{cells.number} / (pi() / 4 * {size.number} ^ 2)"
-        both = f"WHERE {cells.number} > 0 AND {size.number} > 0"
-        if not cells.says("ha acre ac"):
-            yield cells, reading.page.one(f"quantile_cont({ratio}, [0.25, 0.75])", both)[0] or [0]
-
-
-def _are_all(ratios: list[float], expected: float) -> bool:
-    return all(math.isclose(own, expected, rel_tol=0.02) for own in ratios)
-
-
-def _by_basal_area(reading: Reading, diameter: Use) -> tuple[str, str] | None:
-    """The unit that the sheet's own basal areas show, and their header."""
-    for cells, ratios in _basal_ratios(reading, diameter.cells[0]) if diameter.name == "dbh_cm" else ():
-        for unit, area in (("cm", "m2"), ("in", "ft2"), ("in", "m2"), ("mm", "m2"), ("mm", "cm2")):
-            if _are_all(ratios, factor(unit, "m") ** 2 / factor(area, "m2")):
-                return unit, cells.header
-    return None
 
 
 def _pass_over_other_heights(reading: Reading, diameter: Use, height: Use) -> bool:
