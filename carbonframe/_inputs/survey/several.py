@@ -62,7 +62,8 @@ def listed_stems(reading: Reading, size: Cells) -> Cells | None:
     """Beside one figure for each tree, such as a sum, a column may list its stems. Lone stems are equal."""
     if size.share(_SEVERAL.fullmatch):
         return None
-    for cells in (c for c in reading.free if c.filled >= size.filled and c.share(_SEVERAL.fullmatch) > 0.01):
+    mixed = (cells for cells in reading.free if cells.median and cells.share(_SEVERAL.fullmatch) > 0.01)
+    for cells in (cells for cells in mixed if cells.filled >= size.filled):
         lone, equal = reading.page.one(
             f"count(*), count(*) FILTER ({cells.number} = {size.number})", f"WHERE {cells.number} > 0"
         )
