@@ -69,13 +69,17 @@ def empty_sums(reading: Reading) -> None:
     if cells.numbers[-1] < 4 * cells.median:
         return
     sums: set[str] = set()
+    # A large tree may be the sum of its neighbours by chance, but it has a species or a number.
+    unnamed = [f"{own.sql} IS NULL" for name in ("species", "genus") if (own := reading.cells(name))]
+    unnamed += [f"{own.number} IS NULL" for own in [reading.cells("tree")] if own and own.is_numeric]
     for key in {", ".join(reading.visit) or "1", "1"}:
         found = page.query(
             f"""SELECT {cells.sql} FROM rows WHERE {cells.number} > 0
                 WINDOW whole AS (PARTITION BY {key}),
                        above AS (whole ORDER BY place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
                 QUALIFY count(*) OVER above >= greatest(5, count(*) OVER whole - 3)
-                        AND abs({cells.number} - sum({cells.number}) OVER above) < 0.06"""
+                        AND abs({cells.number} - sum({cells.number}) OVER above) < 0.06
+                        AND {" AND ".join(unnamed) or "true"}"""
         )
         sums.update(text for (text,) in found)
     if sums:

@@ -139,7 +139,8 @@ def by_name(keys: Mapping[str, str]) -> dict[str, list[str]]:
 
 def change_columns(folder: Path, chosen: Mapping[str, Choice]) -> bool:
     """In a project that exists. Returns whether anything was changed."""
-    if not (new := changes(read_columns(folder)[1], chosen)):
+    columns = read_columns(folder)[1]
+    if not (new := changes(columns, chosen)):
         return False
     settings = _sheet_settings(folder)
     if any(source.table == "trees" and source.columns is not None for source in settings.source):
@@ -148,6 +149,9 @@ def change_columns(folder: Path, chosen: Mapping[str, Choice]) -> bool:
         )
         raise refuse("bad_setting", message, "project.toml", field="source")
     keys = {h: key for key, line in settings.columns.get("trees", {}).items() for h in _headers(line)}
+    # A label such as "(title)" is no column of the page, and gives way to one that is chosen for it.
+    shown = {squash(column.header) for column in columns}
+    keys = {header: key for header, key in keys.items() if squash(header) in shown or key not in new.values()}
     keys = {header: key for header, key in keys.items() if squash(header) not in map(squash, new)} | new
     lines = {key: headers if headers[1:] else headers[0] for key, headers in by_name(keys).items()}
     unread = [header for header in settings.sheets.extra_tree_columns if header not in new]

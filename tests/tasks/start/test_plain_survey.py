@@ -377,3 +377,8 @@ def test_a_table_as_r_writes_it_with_one_known_header(init, tmp_path):
 def test_a_bare_density_that_goes_with_the_species_is_the_woods(init):
     project = init(once("Plot,Species,DBH,Density", lambda t: [*t.own, 400 + 10 * len(t.s)]), *AREA)
     assert project.settings["columns"]["trees"]["wood_density_kg_m3"] == "Density"
+
+
+def test_a_named_tree_that_is_the_sum_of_its_neighbours_is_read(init):
+    rows = [[1, "Quercus robur", dbh] for dbh in (10, 11, 12, 13, 14, 15, 75)]
+    assert init([HEADER, *rows], *AREA).load().dbh_cm.max() == 75

@@ -2,6 +2,8 @@
 
 import pytest
 
+from carbonframe._tasks.editing.columns import Choice, change_columns
+
 AREA = ("--plot-area-m2", 400)
 OAK = "Quercus robur"
 PLOTS, TAGS = (1, 2, 3, 4), range(1, 16)
@@ -51,3 +53,11 @@ def test_tags_of_quadrats_leave_one_large_plot_whole_unless_the_user_says_so(ini
 def test_lists_side_by_side_are_asked_about(init, rows):
     project = init(rows, *AREA)
     assert (project.exit_code, "several lists of trees side by side" in project.said) == (1, True)
+
+
+def test_a_column_that_is_chosen_on_the_page_takes_the_place_of_the_prefix(init):
+    rows = [[f"P{plot}-{n}", OAK, 29 + n * plot % 7, "xy"[n % 2]] for plot in PLOTS for n in TAGS]
+    project = init([["Tag", "Species", "DBH (cm)", "Side"], *rows], *AREA)
+    assert project.settings["columns"]["trees"]["plot"] == "Tag (prefix)"
+    change_columns(project.folder, {"Side": Choice("plot")})
+    assert sizes(project) == {"x": 28, "y": 32}
