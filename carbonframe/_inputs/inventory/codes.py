@@ -105,6 +105,11 @@ def status_of(phrase: str) -> str | None:
     return "missing" if "downed" in parts else None
 
 
+def names_the_dead(species: str) -> bool:
+    """A shorter name, such as D, may be a code."""
+    return len(species) > 3 and status_of(species) == "dead"
+
+
 def _own_codes(status: StatusCodes) -> dict[str, str]:
     return {
         " ".join(code.lower().split()): meant for meant, own in status.model_dump().items() for code in own

@@ -83,7 +83,7 @@ def _is_named_dead(staged: Staged, trees: ReadResult) -> str:
     names = staged.db.execute(
         f"SELECT DISTINCT species FROM {trees.relation} WHERE species IS NOT NULL"
     ).fetchall()
-    if not (dead := [name for (name,) in names if len(name) > 3 and codes.status_of(name) == "dead"]):
+    if not (dead := [name for (name,) in names if codes.names_the_dead(name)]):
         return "false"
     is_dead = f"status IS NULL AND species IN ({', '.join(map(literal, sorted(dead)))})"
     message = says('"{}" was read as a dead tree of unknown species.', "species")

@@ -154,8 +154,7 @@ def _only_sounds_like_a_count(cells: Cells) -> bool:
 
 def _find_decay_cut_short(reading: Reading) -> None:
     """Some trees have a class from 1 to 5, and no status stands beside it."""
-    is_wide = any(use.year for use in reading.uses)
-    if is_wide or reading.get("decay_class") or candidates(reading, "status", 0.3):
+    if reading.is_wide or reading.get("decay_class") or candidates(reading, "status", 0.3):
         return
     for cells in (c for c in reading.free if c.says("dec dc dk decomp") and len(tokens(c.header)) <= 2):
         if cells.filled < 0.6 and cells.distinct > 2 and cells.share(set("12345").__contains__) == 1:

@@ -16,7 +16,7 @@ _DAYS = frozenset(("day", "dd", "dia", "jour", "giorno", "hari", "dag", "日"))
 def join_date_parts(reading: Reading) -> None:
     """Their headers differ in one word, as `meas_year` and `meas_month` do."""
     page = reading.page
-    if reading.get("date") or any(use.year for use in reading.uses):
+    if reading.get("date") or reading.is_wide:
         return
     if any(c.filled > 0.9 and c.holds_dates and not holds_years(c) for c in candidates(reading, "date")):
         return
@@ -24,12 +24,12 @@ def join_date_parts(reading: Reading) -> None:
         month, day = (_beside(reading, year, words) for words in (_MONTHS, _DAYS))
         if month is None or month.filled < 0.9 or not _are_dates([f"2000 {own}" for own in month.values]):
             continue
-        parts = [year, month, *[day] * bool(day and day.is_whole and day.within(1, 31))]
-        add_date(page.held, [cells.index for cells in parts if cells])
+        parts = (year, month, day) if day and day.is_whole and day.within(1, 31) else (year, month)
+        add_date(page.held, [cells.index for cells in parts])
         page.summarise()
-        page.columns[-1].parts = tuple(filter(None, parts))
+        page.columns[-1].parts = parts
         reading.read("date", page.columns[-1])
-        reading.leave_unread(*filter(None, parts[1:]))
+        reading.leave_unread(*parts[1:])
         return
 
 

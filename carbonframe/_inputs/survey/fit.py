@@ -89,7 +89,8 @@ def _split_crowded_plots(reading: Reading, plot: Use) -> None:
     ):
         return
     visits = page.groups(reading.visit)
-    if is_named and area_m2 and page.rows / visits * 1e4 / area_m2 <= 3000:
+    may_be_dense = not area_m2 or page.rows / visits * 1e4 / area_m2 > 3000
+    if is_named and not may_be_dense:
         return
     subplot, fitting, in_blocks = reading.cells("subplot"), [], []
     for cells in filter(None, [subplot, *possible_levels(reading)]):
@@ -97,7 +98,7 @@ def _split_crowded_plots(reading: Reading, plot: Use) -> None:
         if 5 < basal * visits / (parts := page.groups(key)) < 80:
             fitting.append(cells)
             in_blocks += [cells] * (cells is subplot or page.runs(key) <= 1.5 * parts <= page.rows / 2)
-    is_sure = basal > _MOST_OF_PLOTS_M2_HA and page.rows / visits * 1e4 / (area_m2 or 1) > 3000
+    is_sure = basal > _MOST_OF_PLOTS_M2_HA and may_be_dense
     if in_blocks or (len(fitting) == 1 and is_sure):
         cells = (in_blocks or fitting)[0]
         reading.forget_doubts(plot.cells[0])

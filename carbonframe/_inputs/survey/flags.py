@@ -75,6 +75,12 @@ def is_among(cells: Cells, texts: list[str]) -> str:
     return f"coalesce({cells.sql} IN ({', '.join(map(literal, texts))}), false)"
 
 
+def leave_out_rows(reading: Reading, cells: Cells, texts: list[str]) -> None:
+    """The reader will pass them over, and the later steps no longer see them."""
+    reading.by_header("leave_out", cells, texts)
+    reading.page.keep(f"NOT {is_among(cells, texts)}")
+
+
 def _have_no_trees(reading: Reading, cells: Cells, texts: list[str]) -> bool:
     """A tree that was not measured is still there. A plot that was not measured is not an empty one."""
     of_trees = [c.sql for name in ("dbh_cm", "girth_cm", "species") if (c := reading.cells(name))]
@@ -85,7 +91,6 @@ def _have_no_trees(reading: Reading, cells: Cells, texts: list[str]) -> bool:
 def _leave_out(reading: Reading, cells: Cells, texts: list[str], reason: str) -> None:
     if sum(cells.values[text] for text in texts) == reading.page.rows:
         return
-    reading.by_header("leave_out", cells, texts)
+    leave_out_rows(reading, cells, texts)
     reading.doubt(f'Going by "{cells.header}", some {reason}. Their rows are under leave_out.')
-    reading.page.keep(f"NOT {is_among(cells, texts)}")
     reading.leave_unread(cells)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from carbonframe._inputs.inventory.visit_names import says_when
-from carbonframe._inputs.sheets.derived import PREFIX, SUFFIX, derive, prefix_of
+from carbonframe._inputs.sheets.derived import PREFIX, SUFFIX, prefix_of
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
@@ -64,11 +64,8 @@ def _split_plots_names(reading: Reading) -> bool:
         return False
     for cells in (c for c in found if not c.is_added and c.share(_PLOT_AND_YEAR.fullmatch) == 1):
         if page.groups([prefix_of(cells.sql)]) <= 0.7 * cells.distinct:
-            for part in (PREFIX, SUFFIX):
-                derive(page.held, cells.header + part)
-            page.summarise()
-            reading.read("plot", *(plot.cells[:-1] if plot else ()), page.columns[-2])
-            reading.read("campaign", page.columns[-1])
+            reading.read("plot", *(plot.cells[:-1] if plot else ()), page.derive(cells.header + PREFIX))
+            reading.read("campaign", page.derive(cells.header + SUFFIX))
             reading.leave_unread(cells)
             reading.forget_doubts(cells)
             reading.doubt(f'Each "{cells.header}" was taken to name a plot, and the year of a visit to it.')

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from carbonframe._inputs.sheets.cells import emptied
-from carbonframe._inputs.sheets.derived import PLAIN, derive, plain_of
+from carbonframe._inputs.sheets.derived import PLAIN, plain_of
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, is_own_slope, score
@@ -75,9 +75,7 @@ def join_spellings(reading: Reading) -> None:
     spellings = f"SELECT DISTINCT lower({cells.sql}) AS own FROM rows"
     merged = page.query(f"SELECT count(own) - count(DISTINCT {plain_of('own')}) FROM ({spellings})")[0][0]
     if merged and page.runs([f"lower({cells.sql})"]) - page.runs([plain_of(cells.sql)]) > merged:
-        derive(page.held, cells.header + PLAIN)
-        page.summarise()
-        plot.cells[-1] = page.columns[-1]
+        plot.cells[-1] = page.derive(cells.header + PLAIN)
         reading.leave_unread(cells)
         reading.doubt(
             f'Names under "{cells.header}" that differ only in spaces, dashes or zeros are one plot.'

@@ -18,7 +18,7 @@ def find_marks_of_death(reading: Reading) -> bool:
     cells = next((c for c in marked if c.distinct <= _MOST_VALUES), None)
     if cells is None:
         return False
-    if reading.time or any(use.year for use in reading.uses):
+    if reading.time or reading.is_wide:
         reading.doubt(
             f'"{cells.header}" was not read, so all trees count as live. Add a status for each visit.'
         )

@@ -8,7 +8,7 @@ from typing import Any
 from carbonframe._base.core.config import suggestion
 from carbonframe._base.core.findings import refuse
 from carbonframe._inputs.inventory.tables import TREES
-from carbonframe._inputs.sheets.derived import derive, is_derived
+from carbonframe._inputs.sheets.derived import is_derived
 from carbonframe._inputs.sheets.headers import is_exact, match_dated
 from carbonframe._inputs.survey import (
     areas,
@@ -117,8 +117,7 @@ def _as_told(reading: Reading) -> None:
         cells = []
         for header in headers:
             if is_derived(header, page.held.sheet.headers):
-                derive(page.held, header)
-                page.summarise(page.columns[:])
+                page.derive(header)
             if (own := page.find(header)) is None:
                 known = [cells.header for cells in page.columns if cells.header]
                 hint = suggestion(header, known) or f" It has: {', '.join(known)}."
@@ -190,7 +189,7 @@ def _awaits_values(reading: Reading, cells: Cells) -> bool:
     if match is None or cells.filled or not is_exact(match) or reading.get(match.column.name):
         return False
     # The wide layout refuses a column that has no year.
-    return bool(match.year) or not any(use.year for use in reading.uses)
+    return bool(match.year) or not reading.is_wide
 
 
 def _not_to_read(reading: Reading) -> list[str]:

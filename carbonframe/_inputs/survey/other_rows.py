@@ -7,7 +7,7 @@ import re
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.inventory.codes import NO_TREE
 from carbonframe._inputs.sheets.units import words
-from carbonframe._inputs.survey.flags import is_among
+from carbonframe._inputs.survey.flags import is_among, leave_out_rows
 from carbonframe._inputs.survey.page import NUMBER, Cells
 from carbonframe._inputs.survey.reading import Reading
 
@@ -40,7 +40,7 @@ def leave_out_second_headers(reading: Reading) -> None:
         mark = next((c for c in is_odd if c.header and c.values.get(texts[c], 1) == 1), None)
         if not mark or len(texts) < 3 or not (is_numbered or is_worded) or texts[mark].lower() in NO_TREE:
             return
-        _leave_out(reading, mark, [texts[mark]])
+        leave_out_rows(reading, mark, [texts[mark]])
 
 
 def leave_out_statistics(reading: Reading) -> None:
@@ -49,7 +49,7 @@ def leave_out_statistics(reading: Reading) -> None:
     for cells in (c for c in page.columns if c.header and not c.is_added and c.filled > 0.8):
         named = [text for text in cells.values if _STATISTICS.fullmatch(" ".join(words(text)))]
         if named and cells.share(named.__contains__) < 0.25 and _end_their_lists(reading, cells, named):
-            _leave_out(reading, cells, sorted(named))
+            leave_out_rows(reading, cells, sorted(named))
 
 
 def _end_their_lists(reading: Reading, cells: Cells, texts: list[str]) -> bool:
@@ -88,8 +88,3 @@ def empty_sums(reading: Reading) -> None:
             f'Under "{cells.header}", these are the sums of the rows above: {listed(sorted(sums))}.'
         )
         page.keep(f"NOT {is_among(cells, sorted(sums))}")
-
-
-def _leave_out(reading: Reading, cells: Cells, texts: list[str]) -> None:
-    reading.by_header("leave_out", cells, texts)
-    reading.page.keep(f"NOT {is_among(cells, texts)}")

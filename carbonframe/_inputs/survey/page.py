@@ -15,6 +15,7 @@ from carbonframe._base.core.sql import Db, scalar
 from carbonframe._inputs.inventory.tables import TREES
 from carbonframe._inputs.sheets.cells import emptied
 from carbonframe._inputs.sheets.dates import read_dates
+from carbonframe._inputs.sheets.derived import TITLE, derive
 from carbonframe._inputs.sheets.doubled import numbered
 from carbonframe._inputs.sheets.headers import recognised
 from carbonframe._inputs.sheets.held import Held
@@ -188,6 +189,12 @@ class Page:
             column = wanted[name]
             column.distinct, column.filled = distinct, filled / sampled
             column.values = dict(zip(values, counts, strict=True))
+
+    def derive(self, header: str) -> Cells:
+        """Add a label that no column holds. Titles are taken out of the cells that they stood in."""
+        derive(self.held, header)
+        self.summarise(self.columns[:] if header == TITLE else ())
+        return self.columns[-1]
 
     def keep(self, where: str) -> None:
         """Forget the other rows, which `leave_out` will pass over."""

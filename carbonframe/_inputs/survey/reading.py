@@ -137,6 +137,11 @@ class Reading:
         """Those of `status`, by each code in lower case."""
         return {code.lower(): meaning for meaning, codes in self.status.items() for code in codes}
 
+    @property
+    def is_wide(self) -> bool:
+        """Its visits stand side by side, each under its year."""
+        return any(use.year for use in self.uses)
+
     def is_read(self, cells: Cells) -> bool:
         return any(cells in use.cells for use in self.uses)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from carbonframe._base.core.sql import literal
-from carbonframe._inputs.inventory.codes import DEAD_WORDS, STATUS, status_of
+from carbonframe._inputs.inventory.codes import DEAD_WORDS, STATUS, names_the_dead, status_of
 from carbonframe._inputs.sheets.units import words
 from carbonframe._inputs.survey.flags import is_among
 from carbonframe._inputs.survey.page import Cells
@@ -55,7 +55,7 @@ def _gain(reading: Reading, cells: Cells, texts: list[str]) -> int:
     """The reader also takes a tree for dead by its decay class, or by its species."""
     signs = [f"{decay.number} > 0"] if (decay := reading.cells("decay_class")) else []
     if names := reading.cells("species"):
-        dead = [text for text in names.values if len(text) > 3 and status_of(text) == "dead"]
+        dead = list(filter(names_the_dead, names.values))
         signs += [is_among(names, dead)] if dead else []
     is_dead, says_so = f"coalesce({' OR '.join(signs) or 'false'}, false)", is_among(cells, texts)
     found, hidden = reading.page.one(

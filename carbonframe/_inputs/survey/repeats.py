@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from carbonframe._inputs.sheets.units import words
 from carbonframe._inputs.survey.columns import holds_years
-from carbonframe._inputs.survey.flags import is_among
+from carbonframe._inputs.survey.flags import leave_out_rows
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
@@ -63,12 +63,11 @@ def keep_each_tree_once(reading: Reading) -> None:
         )
         if len(parts) > 1 and parts[0][1] >= 0.98 * max(every, parts[0][2]) and parts[1][1] > 0.3 * every:
             others = [text for text, *_ in parts[1:]]
-            reading.by_header("leave_out", cells, others)
+            leave_out_rows(reading, cells, others)
             reading.doubt(
                 f'Each tree is listed again with the same size under each "{cells.header}". Only the rows'
                 f' with "{parts[0][0]}" were read.'
             )
-            page.keep(f"NOT {is_among(cells, others)}")
             return
 
 
@@ -98,6 +97,5 @@ def keep_one_measure(reading: Reading, cells: Cells) -> None:
     by_hand = (text for text in sorted(cells.values) if not _BY_HAND.isdisjoint(words(text)))
     kept = next(by_hand, None) or min(cells.values, key=lambda text: (-cells.values[text], text))
     others = sorted(text for text in cells.values if text != kept)
-    reading.by_header("leave_out", cells, others)
+    leave_out_rows(reading, cells, others)
     reading.doubt(f'The same trees were measured under each "{cells.header}". Only "{kept}" was read.')
-    reading.page.keep(f"NOT {is_among(cells, others)}")

@@ -76,16 +76,20 @@ def grown_from(reading: Reading, size: Cells, others: list[Cells]) -> Cells | No
     """Headers may say before and after in any words. One that says no more than diameter is the one meant."""
     if known_match(size.header):
         return None
-    for cells in (c for c in others if c is not size and c.filled >= 0.7 * size.filled):
+    later = (c for c in others if c.index > size.index and score(c, "dbh_cm") >= score(size, "dbh_cm"))
+    for cells in (cells for cells in later if cells.filled >= 0.7 * size.filled):
         both, rising, falling, ratio = reading.page.one(
             f"""count(*), count(*) FILTER ({cells.number} > {size.number}),
                 count(*) FILTER ({cells.number} < {size.number}), median({cells.number} / {size.number})""",
             f"WHERE {cells.number} > 0 AND {size.number} > 0",
         )
-        is_like = cells.index > size.index and score(cells, "dbh_cm") >= score(size, "dbh_cm")
-        if is_like and both >= 20 and rising > max(0.6 * both, 6 * falling) and ratio < 2:
+        if both >= 20 and _have_grown(both, rising, falling) and ratio < 2:
             return cells
     return None
+
+
+def _have_grown(both: int, rising: int, falling: int) -> bool:
+    return rising > max(0.6 * both, 6 * falling)
 
 
 def keep_to_the_last(reading: Reading, earlier: list[Cells], last: Cells) -> None:
@@ -154,7 +158,7 @@ def _stems_or_cross(reading: Reading, several: list[Cells]) -> None:
     if (
         not has_words
         and falling < 0.2 * both
-        and (is_dated or (both >= 10 and rising > max(0.6 * both, 6 * falling)))
+        and (is_dated or (both >= 10 and _have_grown(both, rising, falling)))
     ):
         _as_visits(reading, several)
     elif has_words or (len(several) == 2 and is_close and both >= 20 and min(rising, falling) > 0.15 * both):

@@ -102,7 +102,7 @@ def _fills_gaps(reading: Reading, girth: Cells) -> bool:
 
 def _choose(reading: Reading, name: str, found: list[Cells]) -> None:
     years = by_year(found)
-    if len(years) > 1 and (name != "height_m" or any(use.year for use in reading.uses)):
+    if len(years) > 1 and (name != "height_m" or reading.is_wide):
         for year, own in sorted(years.items()):
             own = [cells for cells in own if cells.says("live alive")] or own
             chosen = _without_copies(reading, _one_measure(own, name), name)

@@ -23,7 +23,7 @@ def _counts(reading: Reading) -> list[Cells]:
 
 def find_tally_of_species(reading: Reading) -> None:
     """Columns of whole numbers that are headed by the names of trees. Others between them are codes."""
-    if not reading.diameter or any(use.year for use in reading.uses) or len(reading.diameter.cells) > 1:
+    if not reading.diameter or reading.is_wide or len(reading.diameter.cells) > 1:
         return
     if any(reading.get(name) or candidates(reading, name) for name in ("species", "genus")):
         return

@@ -37,6 +37,8 @@ _MOST_OF_DIAMETERS_M2_HA, _LEAST_GIRTH_CM = 150, 9
 _TO_AN_ACRE = (1, 2, 4, 5, 10, 20)
 PRISMS_FT2_ACRE = (5, 10, 15, 20, 25, 30, 40, 60, 80)
 
+_Typical = tuple[float, float, int]
+
 
 def find_units(reading: Reading) -> None:
     _find_heights_in_another_unit(reading)
@@ -59,19 +61,20 @@ def find_units(reading: Reading) -> None:
             " broken or dead trees. Sizes with no unit were read in cm and m."
         )
     elif height and height.cells[0].median and (diameter.unit is None or height.unit is None):
-        chosen = _by_shape(reading, diameter, height)
+        typical = _typical(reading, diameter, height)
+        chosen = _by_shape(reading, diameter, height, typical)
         if chosen and chosen != ("cm", "m"):
             for use, unit in zip((diameter, height), chosen, strict=True):
                 _settle(reading, use, unit, "no other unit gives the trees a usual shape")
-        elif chosen and not _WELL_WITHIN[0] < _shape(reading, diameter, height) < _WELL_WITHIN[1]:
-            _trust_the_header(reading, diameter, height)
+        elif chosen and not _WELL_WITHIN[0] < _shape(diameter, height, typical) < _WELL_WITHIN[1]:
+            _trust_the_header(reading, diameter, height, typical)
         elif chosen and reading.page.find(SHEET_NAME):
             # The reader judges each sheet alone, and one of saplings or of giants may seem odd.
             _state_metric_units(reading, diameter)
         if chosen:
             return
-        if not _pass_over_other_heights(reading, diameter, height):
-            _trust_the_header(reading, diameter, height)
+        if not _pass_over_other_heights(reading, height, typical):
+            _trust_the_header(reading, diameter, height, typical)
     if diameter.unit is None and (likely := _by_size(reading, diameter)):
         _settle(reading, diameter, likely, "in centimetres the trees would be like no forest's")
     sizes = diameter.cells[0].numbers
@@ -172,10 +175,10 @@ def _is_among(number: float, usual: tuple[int, ...]) -> bool:
     return any(math.isclose(number, own, rel_tol=0.003) for own in usual)
 
 
-def _pass_over_other_heights(reading: Reading, diameter: Use, height: Use) -> bool:
+def _pass_over_other_heights(reading: Reading, height: Use, typical: _Typical) -> bool:
     """A header with a further word may be of a scorch or a crown's base. No unit makes trees of those."""
     cells = height.cells[0]
-    size, tall, rows = _typical(reading, diameter, height)
+    size, tall, rows = typical
     if height.is_settled or score(cells, "height_m") > 0.5 or rows < 5 or proportion(size, tall) >= STATED[0]:
         return False
     reading.drop("height_m")
@@ -185,16 +188,16 @@ def _pass_over_other_heights(reading: Reading, diameter: Use, height: Use) -> bo
     return True
 
 
-def _shape(reading: Reading, diameter: Use, height: Use) -> float:
+def _shape(diameter: Use, height: Use, typical: _Typical) -> float:
     """With sizes that name no unit in cm and m. 0 where too few trees have both."""
-    size, tall, rows = _typical(reading, diameter, height)
+    size, tall, rows = typical
     size, tall = size * factor(diameter.unit or "cm", "cm"), tall * factor(height.unit or "m", "m")
     return proportion(size, tall) if rows >= 5 else 0
 
 
-def _trust_the_header(reading: Reading, diameter: Use, height: Use) -> None:
+def _trust_the_header(reading: Reading, diameter: Use, height: Use, typical: _Typical) -> None:
     """No other unit fits, and the trees are only as squat as in a savanna, or as slender as eucalypts."""
-    size, shape = _typical(reading, diameter, height)[0], _shape(reading, diameter, height)
+    size, shape = typical[0], _shape(diameter, height, typical)
     if STATED[0] <= shape <= STATED[1] and size <= MEDIANS["dbh_cm"][1]:
         _state_metric_units(reading, diameter)
         cause = f"{'short' if shape < 1 else 'tall'} for their diameters."
@@ -209,7 +212,7 @@ def _state_metric_units(reading: Reading, diameter: Use) -> None:
         use.unit = use.unit or ("m" if use.name == "height_m" else "cm")
 
 
-def _typical(reading: Reading, diameter: Use, height: Use) -> tuple[float, float, int]:
+def _typical(reading: Reading, diameter: Use, height: Use) -> _Typical:
     """The middle diameter and height, as they are written, of the rows that have both; and their number."""
     d, h = diameter.cells[0].number, height.cells[0].number
     both = f"WHERE {d} > 0 AND {h} > 0 AND {is_live(reading)}"
@@ -228,8 +231,8 @@ def _settle(reading: Reading, use: Use, unit: str, reason: str) -> None:
         reading.doubt(f'"{use.cells[0].header}" names no unit. It was read in {name}, since {reason}.')
 
 
-def _by_shape(reading: Reading, diameter: Use, height: Use) -> tuple[str, str] | None:
-    size, tall, rows = _typical(reading, diameter, height)
+def _by_shape(reading: Reading, diameter: Use, height: Use, typical: _Typical) -> tuple[str, str] | None:
+    size, tall, rows = typical
     if rows < 5:
         return None
     for pair in (*_PAIRS, *[("cm", "ft")] * (tall > _TALLEST_STAND_M)):

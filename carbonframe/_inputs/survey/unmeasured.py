@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from carbonframe._base.core.text import listed
-from carbonframe._inputs.survey.flags import is_among
+from carbonframe._inputs.survey.flags import is_among, leave_out_rows
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
 from carbonframe._inputs.survey.status import is_live
@@ -33,9 +33,8 @@ def leave_out_visits(reading: Reading) -> None:
     )
     first = next((place for place, (_, share) in enumerate(shares) if share > 0.5), len(shares))
     if bare := [name for name, share in shares[first:] if share < 0.02]:
-        reading.by_header("leave_out", visit, bare)
+        leave_out_rows(reading, visit, bare)
         reading.doubt(f'No diameters were taken at {listed(bare)} under "{visit.header}". It is left out.')
-        reading.page.keep(f"NOT {is_among(visit, bare)}")
 
 
 def leave_out_part_years(reading: Reading) -> None:

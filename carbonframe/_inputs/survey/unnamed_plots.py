@@ -8,7 +8,6 @@ from carbonframe._inputs.sheets.derived import (
     PREFIX,
     RESTARTS,
     TITLE,
-    derive,
     list_number,
     prefix_of,
     title_rows,
@@ -32,11 +31,9 @@ def _is_open(reading: Reading) -> bool:
 
 
 def _read(reading: Reading, header: str) -> Cells:
-    page = reading.page
-    derive(page.held, header)
-    page.summarise(page.columns[:] if header == TITLE else ())
-    reading.read("plot", page.columns[-1]).is_settled = True
-    return page.columns[-1]
+    cells = reading.page.derive(header)
+    reading.read("plot", cells).is_settled = True
+    return cells
 
 
 def find_titles(reading: Reading) -> None:

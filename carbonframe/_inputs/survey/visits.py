@@ -39,7 +39,7 @@ _LONGEST_PAUSE_DAYS = 550
 
 
 def find_visits(reading: Reading) -> None:
-    if any(use.year for use in reading.uses):
+    if reading.is_wide:
         for dated in candidates(reading, "date"):
             year = reading.year_of(dated)
             if year and not read_dates(dated.values, None).refused:
