@@ -116,14 +116,9 @@ def _own_codes(status: StatusCodes) -> dict[str, str]:
     }
 
 
-def says_dead(status: StatusCodes, written: str) -> bool:
-    code = " ".join(written.lower().split())
-    return (_own_codes(status).get(code) or STATUS.get(code) or status_of(code)) == "dead"
-
-
-def status_codes(staged: Staged, trees: ReadResult) -> Codes:
-    """What each status means. Numbers mean something only under FIA's header, or if the project says what."""
-    header = squash(trees.header("status")).removeprefix("is")
+def _known_codes(status: StatusCodes, header: str) -> dict[str, str]:
+    """Numbers mean something only under FIA's header, or if the project says what."""
+    header = squash(header).removeprefix("is")
     codes = dict(STATUS)
     if header == "statuscd":
         codes |= _FIA_STATUS | {f"{code}.0": meaning for code, meaning in _FIA_STATUS.items()}
@@ -131,7 +126,17 @@ def status_codes(staged: Staged, trees: ReadResult) -> Codes:
         codes |= _codes({"live": YES, "dead": NO})
     elif header == "dead":
         codes |= _codes({"dead": YES, "live": NO})
-    codes |= _own_codes(staged.settings.status)
+    return codes | _own_codes(status)
+
+
+def says_dead(status: StatusCodes, header: str, written: str) -> bool:
+    code = " ".join(written.lower().split())
+    return (_known_codes(status, header).get(code) or status_of(code)) == "dead"
+
+
+def status_codes(staged: Staged, trees: ReadResult) -> Codes:
+    """What each status means."""
+    codes = _known_codes(staged.settings.status, trees.header("status"))
     if "status" in trees.filled:
         query = (
             f"SELECT DISTINCT {fold('status')} FROM (SELECT DISTINCT status FROM {trees.relation}) ORDER BY 1"

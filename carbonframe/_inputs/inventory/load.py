@@ -127,6 +127,7 @@ def load_trees(
     create_schema(db)
     with staging(db):
         if _stage(staged, parts, LOOSE_TREES):
+            skip_repeats(staged)
             _store_inventory(staged, (), (), keep_markers=not isinstance(opened, File))
         findings.stop_on_errors()
     _store_files(staged, {"trees": parts})

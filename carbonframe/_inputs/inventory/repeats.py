@@ -7,8 +7,9 @@ from dataclasses import replace
 from carbonframe._base.core.sql import literal, scalar
 from carbonframe._inputs.inventory.staged import Staged
 from carbonframe._inputs.sheets.rows import RowCheck
+from carbonframe._inputs.sheets.several import DIAMETERS
 
-_SAME = "campaign, stand, plot, subplot, tree, stem, species, status, dbh_cm, girth_cm, dsh_cm"
+_SAME = ("campaign", "stand", "plot", "subplot", "tree", "stem", "species", "status", *DIAMETERS)
 
 
 def skip_repeats(staged: Staged) -> None:
@@ -16,10 +17,11 @@ def skip_repeats(staged: Staged) -> None:
     if not (staged.settings.sheets.skip_repeats and trees and trees.is_complete):
         return
     marked, once = f"{trees.relation}_marked", f"{trees.relation}_once"
+    same = ", ".join(name for name in _SAME if name in trees.present | {"tree"})
     staged.db.execute(
         f"""CREATE TEMP TABLE {marked} AS
             SELECT *, tree IS NOT NULL AND source_row > min(source_row) OVER same AS _is_again
-            FROM {trees.relation} WINDOW same AS (PARTITION BY {_SAME});
+            FROM {trees.relation} WINDOW same AS (PARTITION BY {same});
             CREATE TEMP VIEW {once} AS SELECT * EXCLUDE (_is_again) FROM {marked} WHERE NOT _is_again"""
     )
     message = literal(

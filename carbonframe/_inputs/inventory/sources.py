@@ -114,6 +114,7 @@ def _stacked(staged: Staged, reads: Sequence[ReadResult], step: int) -> ReadResu
         rows=sum(read.rows for read in reads),
         relation=name,
         matches=tuple(matches),
+        unplaced=tuple(own for read in reads for own in read.unplaced),
         is_complete=all(read.is_complete for read in reads),
     )
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from carbonframe._base.core.findings import Findings, Severity
-from carbonframe._base.core.sql import Db, literal
+from carbonframe._base.core.sql import Db, literal, scalar
 from carbonframe._base.core.text import listed, plural
+from carbonframe._inputs.sheets.cells import emptied
 from carbonframe._inputs.sheets.held import Held, places_of
 from carbonframe._inputs.sheets.options import Options
 from carbonframe._inputs.sheets.sheet import Sheet
@@ -61,6 +62,9 @@ def mend(db: Db, sheet: Sheet, options: Options, findings: Findings) -> Sheet:
                 f" [sheets] leave_out says."
             )
             is_left = _is_among(i, values) + f" OR (c{i} IS NULL AND {held.has_cells})" * ("" in values)
+            is_empty = f"({is_left}) AND {emptied(f'c{i}')} IS NULL"
+            if scalar(db, f"SELECT count(*) FROM {held.table} WHERE {is_empty}"):
+                held.sheet.blanks_left_out |= {held.sheet.headers[i]}
             update(i, blank, is_left, "warning", "rows_left_out", message)
     return held.sheet
 

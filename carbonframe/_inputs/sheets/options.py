@@ -27,8 +27,8 @@ class Options:
     """By header, the values whose rows are not read."""
     fill_down: Sequence[str] = ()
     last_row: int | None = None
-    is_dead: Callable[[str], bool] = lambda status: False
-    """What a status says, by the project's codes."""
+    is_dead: Callable[[str, str], bool] = lambda header, status: False
+    """What a status says under its header, by the project's codes."""
     constants: Mapping[str, str | float] = field(default_factory=dict)
     """Columns that the sheet lacks, and that have one value on all its rows."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from carbonframe._base.core.findings import Findings, Severity
 from carbonframe._base.core.sql import Db, ident, literal, scalar
@@ -40,7 +41,7 @@ def check_units(
     matches: Sequence[Match],
     file: str,
     findings: Findings,
-    is_dead: Callable[[str], bool],
+    is_dead: Callable[[str, str], bool],
 ) -> None:
     """An error where the header names no unit, since then it was only assumed; else a warning."""
     by_name = {m.column.name: m for m in matches if m.column.type == "number"}
@@ -49,7 +50,9 @@ def check_units(
     diameter = by_name.get("dbh_cm") or by_name.get("girth_cm")
     if diameter and "height_m" in by_name:
         names = {row[0] for row in db.execute(f"DESCRIBE FROM {relation}").fetchall()}
-        whole = _without_snags(db, sample, is_dead) if {"status", "decay_class"} <= names else sample
+        header = next((match.header for match in matches if match.column.name == "status"), "")
+        has_status = {"status", "decay_class"} <= names
+        whole = _without_snags(db, sample, partial(is_dead, header)) if has_status else sample
         _check_proportion(db, whole, diameter, by_name["height_m"], file, findings)
     for name in ("carbon_pct", "organic_matter_pct", "coarse_pct"):
         if name in by_name and by_name[name].unit in (None, "pct"):
@@ -63,7 +66,8 @@ def _without_snags(db: Db, sample: str, is_dead: Callable[[str], bool]) -> str:
     codes = db.execute(f"SELECT DISTINCT status::VARCHAR FROM {sample} WHERE status IS NOT NULL").fetchall()
     dead = ", ".join(literal(code) for (code,) in codes if is_dead(code))
     is_whole = f"status::VARCHAR NOT IN ({dead})" if dead else "status = status"
-    return f"(FROM {sample} WHERE coalesce({is_whole}, decay_class IN ('0', '0.0'), true))"
+    is_blank_whole = "false" if codes and is_dead("") else "decay_class IN ('0', '0.0')"
+    return f"(FROM {sample} WHERE coalesce({is_whole}, {is_blank_whole}, true))"
 
 
 def _check_medians(db: Db, sample: str, matches: list[Match], file: str, findings: Findings) -> None:

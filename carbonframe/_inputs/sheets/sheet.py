@@ -45,6 +45,8 @@ class Sheet:
     """No cell needs trimming."""
     lines: int | None = None
     """Of data, in a text file. DuckDB skips blank lines, so its rows are numbered right only if as many."""
+    blanks_left_out: frozenset[str] = frozenset()
+    """The headers whose empty cells made `leave_out` pass over some rows."""
     tidy: Callable[[], Sheet] | None = None
     """The same sheet by way of a regular copy, for a file that DuckDB cannot read row for row."""
 

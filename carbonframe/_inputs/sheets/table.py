@@ -13,7 +13,7 @@ from carbonframe._base.core.sql import Db, ident, literal
 from carbonframe._base.core.tables import Column, Table
 from carbonframe._inputs.sheets.cells import Cells
 from carbonframe._inputs.sheets.date_parts import with_joined_date
-from carbonframe._inputs.sheets.derived import derive, is_derived
+from carbonframe._inputs.sheets.derived import derive, is_derived, made_from
 from carbonframe._inputs.sheets.doubled import numbered_if_named
 from carbonframe._inputs.sheets.headers import Match, lay_out, recognised
 from carbonframe._inputs.sheets.held import Held, staged_name, staging
@@ -59,6 +59,8 @@ class ReadResult:
     """The declared columns that have any value."""
     is_complete: bool
     """It has every required column."""
+    unplaced: tuple[tuple[str, str], ...] = ()
+    """The file and header of each label of the plots whose empty cells made rows be left out."""
 
     def header(self, column: str) -> str:
         """A declared column, as the sheet calls it."""
@@ -172,10 +174,17 @@ def stage(
         tuple(layout.matches),
         filled,
         not missing,
+        _unplaced(sheet, layout.matches),
     )
     for column in missing:
         report_missing(read, table.name, column, findings)
     return read
+
+
+def _unplaced(sheet: Sheet, matches: Sequence[Match]) -> tuple[tuple[str, str], ...]:
+    keys = [key.name for key in _KEYS]
+    labels = {made_from(match.header) for match in matches if match.column.name in keys}
+    return tuple((sheet.label, header) for header in sorted(labels & sheet.blanks_left_out))
 
 
 def _with_lookups(

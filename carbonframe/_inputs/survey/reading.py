@@ -53,6 +53,11 @@ def full_year(last_digits: str) -> str:
     return f"{20 if 2000 + int(last_digits) <= datetime.date.today().year else 19}{last_digits}"
 
 
+def is_a_sample(trees: float, at_another_visit: float) -> bool:
+    """A visit with under a third of another's trees seldom measured them all."""
+    return at_another_visit > 3 * trees
+
+
 def number_in(header: str) -> str:
     """The last number of a header, or nothing."""
     return next((word for word in reversed(tokens(header)) if word.isdigit()), "")

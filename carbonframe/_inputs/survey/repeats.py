@@ -77,14 +77,15 @@ def skip_repeats(reading: Reading) -> None:
     if size is None or not reading.get("tree") or size.cells[0].distinct < 10:
         return
     key = [*stem_key(reading), *reading.key("subplot")]
-    again = share_repeated(reading, [*key, size.cells[0].sql])
+    same = [*key, *reading.key("species"), size.cells[0].sql]
+    again = share_repeated(reading, same)
     if size.cells[0].filled > 0.9 and again > max(REPEATS, 0.9 * share_repeated(reading, key)):
         reading.sheets["skip_repeats"] = True
         reading.doubt(
             f"{again:.0%} of the rows have the tag and size of an earlier one. Each tree counts once."
         )
-        same = ", ".join([*key, size.cells[0].sql])
-        page.keep(f"rowid IN (SELECT min(place) FROM {page.relation} GROUP BY {same}) OR {key[-1]} IS NULL")
+        is_first = f"rowid IN (SELECT min(place) FROM {page.relation} GROUP BY {', '.join(same)})"
+        page.keep(f"{is_first} OR {reading.key('tree')[-1]} IS NULL")
 
 
 def were_measured_twice(reading: Reading, key: list[str], cells: Cells) -> bool:

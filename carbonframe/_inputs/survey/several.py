@@ -17,7 +17,7 @@ from carbonframe._inputs.sheets.roles import own_words
 from carbonframe._inputs.sheets.several import SEVERAL
 from carbonframe._inputs.survey.columns import candidates, holds_years, known_match, score, stated_unit
 from carbonframe._inputs.survey.page import NUMBER, Cells
-from carbonframe._inputs.survey.reading import Reading, full_year, number_in
+from carbonframe._inputs.survey.reading import Reading, full_year, is_a_sample, number_in
 
 ACROSS = frozenset(
     [
@@ -221,7 +221,9 @@ def _as_visits(reading: Reading, several: list[Cells]) -> None:
         lines = " and ".join(
             f'{use.key}_{2015 + 5 * n} = "{cells.header}"' for n, cells in enumerate(several[:2])
         )
-        use.cells, reading.sheets["set_aside"] = several[-1:], True
+        use.cells = several[-1:]
+        if not is_a_sample(several[-1].filled, several[-2].filled):
+            reading.sheets["set_aside"] = True
         numbers = {number_in(cells.header) for cells in several[:-1]} - {""}
         reading.leave_unread(*(cells for cells in dated if number_in(cells.header) in numbers))
         keep_to_the_last(reading, several[:-1], several[-1])

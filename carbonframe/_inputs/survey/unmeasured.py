@@ -7,7 +7,7 @@ import math
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.survey.flags import is_among, leave_out_rows
 from carbonframe._inputs.survey.page import Cells
-from carbonframe._inputs.survey.reading import Reading, Use
+from carbonframe._inputs.survey.reading import Reading, Use, is_a_sample
 from carbonframe._inputs.survey.status import is_live
 
 _FEW = 0.1
@@ -44,8 +44,8 @@ def leave_out_part_years(reading: Reading) -> None:
     parts = [
         year
         for year, share in sorted(shares.items())
-        if any(other < year and own > 3 * share for other, own in shares.items())
-        and any(other > year and own > 3 * share for other, own in shares.items())
+        if any(other < year and is_a_sample(share, own) for other, own in shares.items())
+        and any(other > year and is_a_sample(share, own) for other, own in shares.items())
     ]
     if parts:
         reading.leave_unread(*(cells for use in reading.uses if use.year in parts for cells in use.cells))

@@ -18,7 +18,7 @@ from carbonframe._inputs.sheets.role_words import OTHERWISE
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, holds_years, score
 from carbonframe._inputs.survey.labelled_visits import find_visits_in_labels
 from carbonframe._inputs.survey.page import Cells
-from carbonframe._inputs.survey.reading import Reading, full_year
+from carbonframe._inputs.survey.reading import Reading, full_year, is_a_sample
 from carbonframe._inputs.survey.rounds import (
     SHORT_PAUSE_DAYS,
     USUAL_VISIT_DAYS,
@@ -307,13 +307,13 @@ def _without_part_visits(
     dips = [
         trees
         for place, (_, trees, middle) in enumerate(found)
-        if any(own[1] > 3 * trees for own in found[:place])
-        and (back := next((own for own in found[place:] if own[1] > 3 * trees), None))
+        if any(is_a_sample(trees, own[1]) for own in found[:place])
+        and (back := next((own for own in found[place:] if is_a_sample(trees, own[1])), None))
         and back[2] >= 0.9 * middle
     ]
     if not dips:
         return starts, dates
-    last_full = max(number for number, trees, _ in found if trees > 3 * max(dips))
+    last_full = max(number for number, trees, _ in found if is_a_sample(max(dips), trees))
     parts = {number for number, trees, _ in found if trees <= 1.2 * max(dips) and number < last_full}
     texts = sorted(
         (t for t, day in dates.items() if bisect_right(starts[1:], day) in parts), key=dates.__getitem__

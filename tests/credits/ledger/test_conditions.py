@@ -131,6 +131,13 @@ def test_nothing_is_credited_while_a_tree_is_left_out_for_having_no_plot(project
     assert bool(results.found("set_aside_not_credited")) != credited
 
 
+def test_an_empty_value_under_leave_out_blocks_nothing_if_no_row_has_it(projects):
+    trees = [*TEN["trees"], TEN["trees"][0] | {"plot": "practice"}]
+    toml = '[sheets]\nleave_out = { plot = ["", "practice"] }\n' + crediting("ar-acm0003", start(), y2020=CDM)
+    results = projects.run(toml, **TEN | {"trees": trees})
+    assert (results.value("credits", "withheld_tco2e"), results.found("trees_not_placed")) == (0, [])
+
+
 def test_no_vintage_comes_before_the_planting(projects):
     sheets = inventory({2016: {"A": [0, 0]}, 2020: {"A": [10, 10]}})
     results = projects.run(

@@ -5,6 +5,9 @@ import random
 from types import SimpleNamespace
 
 import pytest
+from tasks.start.layouts import save
+
+import carbonframe
 
 AREA = ("--plot-area-m2", 400)
 
@@ -247,6 +250,30 @@ def test_trees_that_are_listed_again_count_once(init):
     project = init([[*HEADER, "Tag"], *(row[:-1] for row in rows)], *AREA)
     check(project)
     assert [(own.source_row, own.rows) for own in project.found("rows_repeated")] == [(3, len(TREES))]
+
+
+def test_trees_that_are_listed_again_are_weighed_once_without_a_project(tmp_path):
+    rows = [[*t.own, t.n] for t in TREES for _ in range(1 + t.n % 3)]
+    path = save(tmp_path, {"": [["Plot", "Species", "tree_size_dbh", "Tag"], *rows]})
+    with pytest.warns(UserWarning):
+        weighed = carbonframe.biomass(path, use=["general2026"])
+    assert len(weighed) == len(TREES)
+
+
+@pytest.mark.parametrize(("header", "live", "dead"), [("Dead", "no", "yes"), ("Alive", "x", "")])
+def test_broken_snags_say_nothing_of_the_units(init, header, live, dead):
+    rows = [[*t.own, live, t.h if t.n == 1 else ""] for t in TREES]
+    rows += [[*t.own, dead, 2] for t in TREES[::5]]
+    project = init([[*HEADER, header, "Height"], *rows], *AREA)
+    check(project)
+    assert project.found("unit_contradicted") == []
+
+
+def test_an_undated_last_visit_of_a_few_trees_is_asked_about(init):
+    project = init(
+        once("Plot,Species,DBH1,DBH2", lambda t: [t.p, t.s, t.before, t.d * (t.n < 5) or ""]), *AREA
+    )
+    assert project.exit_code == 1 and "has no diameter" in project.said
 
 
 @pytest.mark.parametrize(
