@@ -1,8 +1,9 @@
-"""Species that a field code may stand for. A code is only ever suggested: many fit several species."""
+"""Species that a field code may stand for. Many codes fit several."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -17,13 +18,14 @@ _MOST_MEANINGS = 3
 
 def spelled_out(catalog: Catalog, code: str) -> list[str]:
     """Empty if none fits, or too many. Species with equations or common names go before the rest."""
+    found = all_meanings(catalog, code, ()) or all_meanings(catalog, code, catalog.reserve)
+    return found if len(found) <= _MOST_MEANINGS else []
+
+
+def all_meanings(catalog: Catalog, code: str, use: Sequence[str]) -> list[str]:
     letters = re.sub(r"[ ._-]|\d\d?$", "", code).lower()  # A number tells equal codes apart: ALRU2.
-    if not re.fullmatch("[a-z]{4,8}", letters):
-        return []
-    for use in ((), catalog.reserve):
-        if found := _by_code(catalog.taxonomy(use)).get(letters):
-            return sorted(found) if len(found) <= _MOST_MEANINGS else []
-    return []
+    is_code = re.fullmatch("[a-z]{4,8}", letters)
+    return sorted(_by_code(catalog.taxonomy(use)).get(letters, ())) if is_code else []
 
 
 @lru_cache(maxsize=4)

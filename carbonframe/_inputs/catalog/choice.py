@@ -218,21 +218,26 @@ def is_understood(taxon: Taxon) -> bool:
     return not taxon.near_miss and (taxon.genus is not None or taxon.rank != "species")
 
 
+def homes_of(catalog: Catalog, taxon: Taxon) -> list[str]:
+    """The areas that a taxon is at home in. None for one that is planted everywhere."""
+    homes, line = atlas()["homes"], {taxon.name, *taxon.parents, taxon.genus}
+    if taxon.genus is None or not line.isdisjoint(atlas()["planted_widely"]):
+        return []
+    if areas := [area for area, listed in homes.items() if not line.isdisjoint(listed)]:
+        return areas
+    if taxon.genus not in atlas()["temperate_genera"]:
+        return [atlas()["home_of_other_genera"]]
+    for study in (s for s in catalog.usable_studies(computed=False) if set(s.areas) & homes.keys()):
+        if any(level in _CLOSE[:2] for _, _, level in catalog.matcher(study).fitting(taxon)):
+            areas += study.areas
+    return areas
+
+
 def likely_area(catalog: Catalog, counts: Mapping[Taxon, int]) -> str | None:
     """The area that most of the trees are at home in. Trees that are planted everywhere say nothing."""
     homes, votes = atlas()["homes"], Counter[str]()
-    studies = [s for s in catalog.usable_studies(computed=False) if set(s.areas) & homes.keys()]
     for taxon, trees in counts.items():
-        line = {taxon.name, *taxon.parents, taxon.genus}
-        if taxon.genus is None or not line.isdisjoint(atlas()["planted_widely"]):
-            continue
-        areas = [area for area, listed in homes.items() if not line.isdisjoint(listed)]
-        if not areas and taxon.genus not in atlas()["temperate_genera"]:
-            areas = [atlas()["home_of_other_genera"]]
-        for study in studies if not areas else ():
-            if any(level in _CLOSE[:2] for _, _, level in catalog.matcher(study).fitting(taxon)):
-                areas += study.areas
-        votes.update(dict.fromkeys(areas, trees))
+        votes.update(dict.fromkeys(homes_of(catalog, taxon), trees))
     area = max([*homes, *votes], key=lambda area: votes[area])
     return area if 2 * votes[area] > sum(trees for taxon, trees in counts.items() if taxon.genus) else None
 

@@ -18,7 +18,7 @@ from carbonframe._inputs.survey.names import UNIDENTIFIED
 from carbonframe._tasks.editing.folder import keep_copy
 from carbonframe._tasks.editing.settings_file import Section, editing, section
 from carbonframe._tasks.editing.state import State, lacks_plot_area
-from carbonframe._tasks.start.start import SPECIES_HEADERS
+from carbonframe._tasks.start.species_table import SPECIES_HEADERS
 
 _SPECIES_FILE = "species.csv"
 _MOST_GUESSES = 8

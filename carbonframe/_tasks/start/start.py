@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import csv
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,27 +15,27 @@ from carbonframe._base.core.files import replacing
 from carbonframe._base.core.findings import Finding, Findings, InputError, refuse
 from carbonframe._base.core.sql import connect
 from carbonframe._base.core.tables import Table
-from carbonframe._base.core.text import spreadsheet_text
 from carbonframe._carbon.pools import carbonframe_pools
 from carbonframe._inputs.catalog import Catalog, load_catalog
+from carbonframe._inputs.catalog.likely_names import likely_names
 from carbonframe._inputs.inventory.files import find_boundaries, find_tables
 from carbonframe._inputs.inventory.load import unconfirmed
 from carbonframe._inputs.inventory.sheet_settings import Sampling
+from carbonframe._inputs.land.site import as_site
 from carbonframe._inputs.sheets.source import SUFFIXES
 from carbonframe._inputs.survey.exports import FIA
 from carbonframe._inputs.survey.names import UNIDENTIFIED
 from carbonframe._inputs.survey.reading import Facts, knowing
 from carbonframe._inputs.survey.understand import Understanding, understand
-from carbonframe._tasks.start.doubts import about_minor_sheets, about_the_last_visit
-from carbonframe._tasks.start.next_steps import guesses, next_steps
+from carbonframe._tasks.start.doubts import about_likely_names, about_minor_sheets, about_the_last_visit
+from carbonframe._tasks.start.next_steps import next_steps
 from carbonframe._tasks.start.project_file import project_text
+from carbonframe._tasks.start.species_table import write_species
 from carbonframe._tasks.start.studies import choose_studies
 from carbonframe._tasks.start.survey import ColumnReading, column_readings, layout_in_words
 from carbonframe._tasks.start.trial import Trial, try_boundaries, try_settings
 from carbonframe._tasks.start.workbook import write_workbook
 
-# Of the species table that is written to be filled in: without suggestions, and with them.
-SPECIES_HEADERS = (["species", "name", "wood_density"], ["species", "name", "wood_density", "suggested"])
 _CHOOSE = "Studies or models, best first. To find them: carbonframe catalog search SPECIES"
 
 # A sheet that is named like a table, and gives one of these errors, may be no such table.
@@ -129,8 +129,7 @@ def _start_from(folder: Path, source: Path, facts: Facts, site: tuple[float, flo
         other = _read(folder, source, facts, tables, [], copied=started.files)
         started, found, trial = other if len(other[2].errors) < len(trial.errors) else (started, found, trial)
     for doubt in (*doubts, *about_the_last_visit(trial.survey.campaigns)):
-        found.settings["sheets"].setdefault("unconfirmed", []).append(doubt)
-        started.findings.append(unconfirmed(doubt))
+        _doubt(doubt, found.settings, started)
     return _with_studies(folder, catalog, started, found.settings, trial, site or trial.site)
 
 
@@ -193,23 +192,28 @@ def _with_studies(
     trial: Trial,
     site: tuple[float, float] | None,
 ) -> Started:
-    choice = choose_studies(catalog, trial.survey.species, trial.survey.measured, site)
-    wanted = sorted({*choice.unmatched, *choice.unknown} - {"", UNIDENTIFIED})
-    if wanted:
-        settings["sheets"]["propose_studies"] = True
-    text = project_text(
-        _name(folder), choice.use, choice.advice if choice.use else [_CHOOSE], choice.sections, settings
-    )
-    files = [_write_settings(folder, text), *started.files]
-    wanted = list(
-        {" ".join(name.lower().split()): trial.numbered_species.get(name, name) for name in wanted}.values()
-    )
     tables = find_tables(folder, ["species"], Findings())
     has_table = "species" in tables or any(
         own.get("table") == "species" for own in settings.get("source", ())
     )
+    place = None if has_table else as_site(site)
+    likely = likely_names(catalog, trial.survey.species, place) if place else {}
+    trees = Counter[str]()
+    for name, count in trial.survey.species.items():
+        trees[likely.get(name, name)] += count
+    choice = choose_studies(catalog, trees, trial.survey.measured, site)
+    wanted = sorted({*choice.unmatched, *choice.unknown, *likely} - {"", UNIDENTIFIED, *likely.values()})
+    if wanted:
+        settings["sheets"]["propose_studies"] = True
+    if likely:
+        _doubt(about_likely_names(likely, trial.survey.species), settings, started)
+    text = project_text(
+        _name(folder), choice.use, choice.advice if choice.use else [_CHOOSE], choice.sections, settings
+    )
+    files = [_write_settings(folder, text), *started.files]
     if wanted and not has_table:
-        files.append(_write_species(folder / "species.csv", wanted, catalog))
+        names = [trial.numbered_species.get(name, name) for name in wanted]
+        files.append(write_species(folder / "species.csv", names, likely, catalog))
     species = tables["species"].label if "species" in tables else "species.csv"
     steps = (
         next_steps(catalog, choice, started.files[0].name, species)
@@ -219,13 +223,9 @@ def _with_studies(
     return replace(started, files=files, findings=[*started.findings, *steps])
 
 
-def _write_species(path: Path, names: Sequence[str], catalog: Catalog) -> Path:
-    """A species table to fill in. The byte-order mark makes Excel show its accents."""
-    rows = [[spreadsheet_text(name), "", "", " or ".join(guesses(catalog, name))] for name in names]
-    header = SPECIES_HEADERS[any(row[-1] for row in rows)]
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows([header, *(row[: len(header)] for row in rows)])
-    return path
+def _doubt(doubt: str, settings: dict[str, Any], started: Started) -> None:
+    settings["sheets"].setdefault("unconfirmed", []).append(doubt)
+    started.findings.append(unconfirmed(doubt))
 
 
 def _refuse_existing(*paths: Path) -> None:

@@ -117,15 +117,6 @@ def test_a_crown_width_to_the_north_is_not_asked_about_as_a_count(init):
     assert (project.exit_code, "Is it count" in project.said) == (0, False)
 
 
-def test_suggested_species_are_read_only_once_they_are_copied_to_the_names(init):
-    project = init([["plot", "species", "dbh_cm"], [1, "PIPO", 20]], *AREA, "--site", "44,-121")
-    path = project.folder / "species.csv"
-    assert path.read_text(encoding="utf-8-sig").splitlines()[1] == "PIPO,,,Pinus ponderosa"
-    assert (project.load().name.isna().all(), project.found("unknown_column")) == (True, [])
-    path.write_text(path.read_text().replace("PIPO,", "PIPO,Pinus ponderosa"))
-    assert project.load().name.tolist() == ["Pinus ponderosa"]
-
-
 def test_the_neighbours_of_a_focal_tree_are_its_plot(init):
     names = (OAK, "Fagus sylvatica", "Acer campestre")
     rows = [

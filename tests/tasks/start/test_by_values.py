@@ -184,13 +184,6 @@ def test_many_zeros_are_set_aside_and_many_blanks_are_asked_about(init, none, ex
     assert init([["plot", "species", "dbh_cm"], *rows], *AREA).exit_code == exit_code
 
 
-def test_the_species_behind_a_code_are_suggested_and_not_assumed(init):
-    project = init("plot,species,dbh_cm\n1,FAGSYL,20\n1,ACSA,30\n1,XQZZ,25", *AREA, "--site", "45,-72")
-    assert 'FAGSYL (is it "Fagus sylvatica"?)' in project.said and "XQZZ (" not in project.said
-    assert 'ACSA (is it "Acer saccharinum" or "Acer saccharum"?)' in project.said
-    assert project.load().name.isna().all()
-
-
 def test_a_partly_dead_tree_is_live(init):
     trees = init(f"plot,species,dbh_cm,status\n1,{OAK},20,Live\n1,{OAK},30,Partially dead", *AREA).load()
     assert trees.status.tolist() == ["live", "live"]

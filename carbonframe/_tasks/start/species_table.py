@@ -1,0 +1,28 @@
+"""The species table that `init` writes, for the user to check and fill in."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from carbonframe._base.core.files import replacing
+from carbonframe._base.core.text import spreadsheet_text
+from carbonframe._inputs.catalog import Catalog
+from carbonframe._tasks.start.next_steps import guesses
+
+# Without suggestions, and with them.
+SPECIES_HEADERS = (["species", "name", "wood_density"], ["species", "name", "wood_density", "suggested"])
+
+
+def write_species(path: Path, names: Sequence[str], likely: Mapping[str, str], catalog: Catalog) -> Path:
+    """The byte-order mark makes Excel show its accents."""
+    rows = []
+    for name in {" ".join(name.lower().split()): name for name in names}.values():
+        own = likely.get(name, "")
+        suggested = "" if " " in own else " or ".join(guesses(catalog, name))
+        rows.append([spreadsheet_text(name), own, "", suggested])
+    header = SPECIES_HEADERS[any(row[-1] for row in rows)]
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([header, *(row[: len(header)] for row in rows)])
+    return path
