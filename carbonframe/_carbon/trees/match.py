@@ -66,7 +66,11 @@ def match_species(
                 elif not is_understood(taxon):
                     misfits["unknown_species"].append(written)
             if first and first.level in {"genus", "family"} - {taxon.rank}:
-                wider[f"{first.model.id} by {first.level}"].append(written)
+                # Each tree takes the first of these that its measurements allow.
+                alike = (
+                    c.model.id for c in found["shoots"] if (c.entry, c.level) == (first.entry, first.level)
+                )
+                wider[f"{' or '.join(dict.fromkeys(alike))} by {first.level}"].append(written)
     insert(db, "species_kinds", kinds)
     insert(db, "species_matches", matches)
     for how, names in wider.items():

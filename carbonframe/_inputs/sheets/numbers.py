@@ -14,6 +14,9 @@ from carbonframe._inputs.sheets.vocabulary import EMPTY_WORDS
 
 NAN = "'NaN'::DOUBLE"
 EMPTY = f"[{', '.join(map(literal, EMPTY_WORDS))}]"
+# Crews mark an estimate or a footnote so.
+BEFORE, AFTER = r"(?:[~≈]|(?:ca|approx)\.?) ?", r" ?(?:\*+|\?|\(?est\.?\)?)"
+_MARKED = literal(rf"(?i)^(?:{BEFORE}(\d[\d.,]*)|(\d[\d.,]*){AFTER})$")
 _OTHER = {".": ",", ",": "."}
 _MONTH = "(jan|f[eé][bv]|m[aä]r|mrz|a[pbv]r|ma[iy]|ju[nli]|a[uog][gûo]|se[pt]|o[cku]t|nov|d[eéi][cz]|ene)"
 _DATE = rf"(?i)\d{{4}}-\d\d-\d\d|\d\d?[-. ]+{_MONTH}\pL?\.?|{_MONTH}\pL?[-. ]+\d\d"
@@ -36,7 +39,8 @@ def _bare(text: str, unit: str | None) -> str:
     units = "|".join([*spellings(unit), shown(unit), "°" if unit == "deg" else unit]) if unit else ""
     units = f"_?({units})" if units else ""
     pattern = literal(rf"""(?i)^[\s\pZ\p{{Cf}}'+]+|^="|"$|[\s\pZ]*({units})?[\s\pZ\p{{Cf}}]*$""")
-    return f"replace(regexp_replace({narrow(f'nfc_normalize({text})')}, {pattern}, '', 'g'), '−', '-')"
+    unmarked = f"regexp_replace({narrow(f'nfc_normalize({text})')}, {_MARKED}, '\\1\\2')"
+    return f"replace(regexp_replace({unmarked}, {pattern}, '', 'g'), '−', '-')"
 
 
 def _sides(bare: str, unit: str | None) -> str:
@@ -122,6 +126,9 @@ def cell_checks(header: str, marks: Marks, mark: str | None, is_declared: bool) 
     )
     wrong = f"if(regexp_full_match(text, {literal(_DATE)}), {dated}, {wrong})"
     checks = [RowCheck("not_a_number", "isnan(value) AND NOT doubtful", wrong, header)]
+    marked = says('"{}" was read as {}. Check what its mark means.', "text", "value")
+    is_marked = f"NOT isnan(value) AND regexp_matches(text, {_MARKED})"
+    checks.append(RowCheck("marked_number", is_marked, marked, header, "warning", once=True))
     if marks.doubtful and mark is None:
         checks.append(RowCheck("ambiguous_number", "doubtful", ask, header))
     elif mark and marks.doubtful - {mark} and not is_declared:

@@ -146,7 +146,7 @@ def _per_ha(reading: Reading, dbh_m: str) -> str | None:
     """SQL for the trees per hectare that a row stands for."""
     if use := reading.get("expansion_per_ha"):
         return f"{use.cells[0].number} * {factor(use.unit or 'per_ha', 'per_ha')}"
-    area = _area_m2(reading) or reading.facts.plot_area_m2
+    area = _area_m2(reading) or reading.facts.plot_area_m2 or reading.constants.get("plot_area_m2")
     whole = f"1e4 / nullif({area}, 0)" if area else None
     cases = []
     for nest in sorted(map(Nest.model_validate, reading.facts.nests), key=lambda own: -own.min_dbh_cm):

@@ -6,6 +6,7 @@ from carbonframe._inputs.sheets.cells import emptied
 from carbonframe._inputs.sheets.derived import PLAIN, plain_of
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.loose import tokens
+from carbonframe._inputs.sheets.units import spelled
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, is_own_slope, score
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
@@ -55,6 +56,7 @@ def find_labels(reading: Reading) -> None:
         c
         for c in (*labels("plot", 0.3), *labels("weak_plot", 0.3))
         if c.distinct * 2 <= page.rows * c.filled - 2 and not c.says(_FLAGS)
+        if not c.share(lambda text: len(text) > 1 and spelled(text, "cm"))
     ]
     if subplot := reading.cells("subplot"):
         reading.drop("subplot")

@@ -25,6 +25,7 @@ from carbonframe._inputs.survey.repeats import (
 from carbonframe._inputs.survey.visits import date_by_name
 
 _REPLICATES = "rep reps replicate replication block bloc bloque bloco blok repeticion repeticao"
+_CROSSED = ((TREATMENTS, _REPLICATES), ("row", "col column"))
 _MOST_VISITS = 30
 
 
@@ -44,11 +45,11 @@ def find_missed_levels(reading: Reading) -> None:
 
 
 def _find_units_of_a_trial(reading: Reading) -> None:
-    """Where no header says plot, each treatment of each block or replicate is one."""
+    """Where no header says plot, each treatment of each block is one. So is each cell of a grid."""
     page, plot = reading.page, reading.get("plot")
     if plot is None or plot.is_settled or any(score(cells, "plot") for cells in plot.cells):
         return
-    for own, other in ((TREATMENTS, _REPLICATES), (_REPLICATES, TREATMENTS)):
+    for own, other in (*_CROSSED, *(pair[::-1] for pair in _CROSSED)):
         crossed = (c for c in possible_levels(reading) if c.says(other) and plot.cells[-1].says(own))
         for cells in (c for c in crossed if page.varies_within(c, reading.visit) > 0.5):
             key = [*reading.visit, cells.sql]

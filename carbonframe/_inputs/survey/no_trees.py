@@ -63,3 +63,20 @@ def ask_about_heightless(reading: Reading) -> None:
                 " [columns.trees], and its codes under [status]."
             )
             return
+
+
+def ask_about_crownless(reading: Reading) -> None:
+    """A live crown of 0 is a dead tree's, or was not measured."""
+    if (size := reading.diameter) is None or size.year or reading.get("status"):
+        return
+    crowns = (c for c in reading.free if c.says("lcr") or (c.says("crown canopy") and c.says("live ratio")))
+    for cells in (c for c in crowns if c.within(0, 100) and not c.says("base height ht")):
+        rows, bare = reading.page.one(
+            f"count(*), count(*) FILTER ({cells.number} = 0)", f"WHERE {size.cells[0].number} > 0"
+        )
+        if 0 < bare < 0.5 * rows:
+            reading.doubt(
+                f'"{cells.header}" is 0 for {plural(bare, "tree")}, and all trees count as live. If those are'
+                " dead, add a column with their status, and start again."
+            )
+            return

@@ -104,7 +104,7 @@ def find_lost_points(reading: Reading) -> None:
 
 def _pass_over_other_units(reading: Reading, cells: Cells, unit: str) -> None:
     """A few cells such as "8 mm" among centimetres. They are often of something else, such as a seedling."""
-    has_other = f"regexp_extract({cells.sql}, '[a-z]+$') NOT IN ('', {literal(unit)})"
+    has_other = f"regexp_extract({cells.sql}, '[a-z]+$') NOT IN ('', 'est', {literal(unit)})"
     odd = reading.page.texts(cells, f"{cells.number} IS NOT NULL AND {has_other}")
     if 0 < sum(n for _, n, _ in odd) <= _ODD * reading.page.rows:
         texts = [text for text, _, _ in odd]

@@ -29,6 +29,7 @@ from carbonframe._inputs.survey import (
     sites,
     sizes,
     snags,
+    stated_areas,
     status,
     tallies,
     units,
@@ -85,6 +86,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
         snags.join_snags(reading, of_snags)
     no_trees.leave_out_others(reading)
     no_trees.ask_about_heightless(reading)
+    no_trees.ask_about_crownless(reading)
     levels.leave_out_unplaced(reading)
     no_values.find_no_values(reading)
     unmeasured.leave_out_visits(reading)
@@ -94,6 +96,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     units.find_units(reading)
     no_values.find_impossible(reading)
     no_values.find_lost_points(reading)
+    stated_areas.find_stated_area(reading)
     areas.settle_subplots(reading)
     fit.fit_to_areas(reading)
     unnamed_plots.find_in_tags(reading)

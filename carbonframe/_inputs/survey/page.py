@@ -20,7 +20,7 @@ from carbonframe._inputs.sheets.doubled import numbered
 from carbonframe._inputs.sheets.headers import recognised
 from carbonframe._inputs.sheets.held import Held
 from carbonframe._inputs.sheets.loose import tokens
-from carbonframe._inputs.sheets.numbers import narrow
+from carbonframe._inputs.sheets.numbers import AFTER, BEFORE, narrow
 from carbonframe._inputs.sheets.options import Options
 from carbonframe._inputs.sheets.roles import roles
 from carbonframe._inputs.sheets.source import File, open_sheet
@@ -30,7 +30,8 @@ from carbonframe._inputs.sheets.units import squash
 _SAMPLED_ROWS = 50_000
 _VALUES = 1500
 
-_NUMBER = r"^'?(-?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?) ?(?:_?(?:mm|cm|m|in|ft|m2|m²|ha))?$"
+_FIGURE, _UNIT = r"(-?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)", " ?_?(?:mm|cm|m|in|ft|m2|m²|ha)"
+_NUMBER = rf"^(?:'|{BEFORE})?{_FIGURE}(?:{_UNIT}|{AFTER}| )?$"
 NUMBER = re.compile(_NUMBER)
 
 

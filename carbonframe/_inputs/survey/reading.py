@@ -147,6 +147,12 @@ class Reading:
         """Its visits stand side by side, each under its year."""
         return any(use.year for use in self.uses)
 
+    @property
+    def has_plot_sizes(self) -> bool:
+        """The sheet itself says what area its trees stand for."""
+        names = ("plot_area_m2", "plot_radius_m", "expansion_per_ha")
+        return any(map(self.get, names)) or "plot_area_m2" in self.constants
+
     def is_read(self, cells: Cells) -> bool:
         return any(cells in use.cells for use in self.uses)
 

@@ -235,6 +235,7 @@ def _stacked(pages: Sequence[Page]) -> Page:
     sheet = replace(
         pages[0].held.sheet, query=table, headers=headers, units=units, types=["VARCHAR"] * len(headers)
     )
+    sheet.above = [text for page in pages for text in page.held.sheet.above]
     stacked = Page(Held(db, sheet, table), pages[0].file)
     stacked.summarise()
     return stacked

@@ -133,11 +133,7 @@ def _of_workbook(
         )
         relatives = only_what_is_read(reading, relatives)
         name_each_sheets_header(reading, stack)
-        if (
-            sources
-            and not any(map(reading.get, ("plot_area_m2", "plot_radius_m", "expansion_per_ha")))
-            and not stack.is_of_dead
-        ):
+        if sources and not reading.has_plot_sizes and not stack.is_of_dead:
             reading.doubt(
                 f'The sheet "{stack.page.file.sheet}" gives no area, so its trees count on the whole plot.'
                 f" If they"

@@ -34,6 +34,7 @@ _TALLEST_STAND_M = 50
 _MOST_BASAL_AREA_M2_HA = 400
 _MOST_INCHES, _USUAL_INCHES = 50, 36
 _MOST_OF_DIAMETERS_M2_HA, _LEAST_GIRTH_CM = 150, 9
+_LARGEST_MEDIANS = {"dbh_cm": ("cm", 150), "girth_cm": ("cm", 500), "height_m": ("m", 300)}
 _TO_AN_ACRE = (1, 2, 4, 5, 10, 20)
 PRISMS_FT2_ACRE = (5, 10, 15, 20, 25, 30, 40, 60, 80)
 
@@ -41,6 +42,7 @@ _Typical = tuple[float, float, int]
 
 
 def find_units(reading: Reading) -> None:
+    _replace_impossible_units(reading)
     _find_heights_in_another_unit(reading)
     diameter, height = reading.diameter, reading.get("height_m")
     if diameter is None or not diameter.cells[0].median:
@@ -88,6 +90,21 @@ def find_units(reading: Reading) -> None:
             f'"{diameter.cells[0].header}" was read in centimetres, but its values are small.'
             f" If they are inches, write {key} under [columns.trees]."
         )
+
+
+def _replace_impossible_units(reading: Reading) -> None:
+    """A header may name a unit in which the typical tree is larger than any."""
+    for use in (use for use in reading.uses if use.name in _LARGEST_MEDIANS and not use.is_settled):
+        (metric, most), cells = _LARGEST_MEDIANS[use.name], use.cells[0]
+        if not use.unit or len(cells.numbers) < 20 or cells.median * factor(use.unit, metric) <= most:
+            continue
+        unit = "cm" if use.name == "height_m" or cells.median <= MEDIANS[use.name][1] else "mm"
+        is_crowded = cells.is_whole and (basal_area_m2_ha(reading) or 0) > _MOST_BASAL_AREA_M2_HA
+        if unit != use.unit and (use.unit != "cm" or is_crowded):
+            reading.doubt(
+                f'"{cells.header}" was read in {unit}, since no forest has such trees in {shown(use.unit)}.'
+            )
+            use.unit = unit
 
 
 def _find_girths(reading: Reading, diameter: Use, height: Use | None) -> None:
