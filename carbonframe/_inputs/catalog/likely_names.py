@@ -54,4 +54,6 @@ def _behind_a_slip(catalog: Catalog, name: str, taxon: Taxon) -> str | None:
     if not taxon.near_miss or len(typed := re.findall(r"[^\W\d_]+", name.lower())) < 2:
         return None
     near = catalog.identify(taxon.near_miss, catalog.reserve)
+    if catalog.taxonomy(catalog.reserve).nearest(typed[0]) not in (None, near.genus) and not taxon.genus:
+        return None  # Carea arborea is nearest to a Cyanea, and its first word to Careya.
     return near.name if typed[1:2] == taxon.near_miss.lower().split()[1:2] else near.genus

@@ -7,7 +7,8 @@ import re
 from carbonframe._inputs.sheets.loose import tokens
 
 _EARLIER = "pre before baseline initial inicial original antes avant vorher old"
-_LATER = "post after final depois despues apres nachher new"
+_LATER = "post after final depois despues apres nachher new longterm followup"
+_GLUED = re.compile("(pre|post)(treat|trt|fire|burn|harvest|thin|log|cut|storm|hurricane).*")
 _ORDINALS = (
     "first i",
     "second ii",
@@ -23,9 +24,13 @@ _BY_WORD = {word: n for n, words in enumerate(_ORDINALS, 1) for word in words.sp
 _BY_TIME = dict.fromkeys(_EARLIER.split(), -1) | dict.fromkeys(_LATER.split(), 999)
 
 
+def _words(name: str) -> list[str]:
+    return [glued[1] if (glued := _GLUED.fullmatch(word)) else word for word in tokens(name)]
+
+
 def says_when(name: str) -> bool:
     """As "pre-harvest" and "after" do."""
-    return not _BY_TIME.keys().isdisjoint(tokens(name))
+    return not _BY_TIME.keys().isdisjoint(_words(name))
 
 
 def place_in_time(name: str) -> float | None:
@@ -33,4 +38,4 @@ def place_in_time(name: str) -> float | None:
     if number := re.search(r"(19|20)\d\d", name) or re.search(r"\d+", name):
         return float(number[0][:300])
     words = _BY_WORD | _BY_TIME
-    return next((words[word] for word in tokens(name) if word in words), None)
+    return next((words[word] for word in _words(name) if word in words), None)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from carbonframe._inputs.sheets.units import spelled, words
 
 _CAMEL = re.compile(
+    r"(?<=[a-z]{4})(?=[A-Z]$)|"
     r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})|(?<=[A-Z]{2})(?=[A-Z](?![cm]m(?![a-z]))[a-z]{2}|[cm]m(?![a-z]))"
 )
 _SQUARED = re.compile(r"(c?m|km|ft|dm)[23]|d130?|c130")

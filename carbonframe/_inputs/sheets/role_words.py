@@ -42,8 +42,8 @@ MEASURES = {
     "girth_cm": "girth gbh cbh cap chp c130 c_130 c_1_3 circumference circumf circum circ circonference"
     " circunferencia circunf circonferenza umfang perimeter perimetro perimetre pap pbh keliling omtrek"
     " obwod obvod omkrets ymparysmitta chu_vi cevre เส้นรอบวง محیط محيط окружность 周囲長 胸围",
-    "height_m": "height heights ht hgt hght htot tht totht hauteur haut altura alturas hohe hoehe baumhohe"
-    " altezza tinggi hoogte hojd pituus wysokosc"
+    "height_m": "height heights ht hgt hght htot htotal tht totht hauteur haut altura alturas hohe hoehe"
+    " baumhohe altezza tinggi hoogte hojd pituus wysokosc"
     " korgus augstums vyska magassag inaltime visina hoyde chieu_cao 수고"
     " boy ความสูง ارتفاع hvn 树高 樹高 высота",
     "pom_m": "pom hom measurement_height height_of_measurement point_of_measurement dbh_height dbh_ht"

@@ -40,6 +40,8 @@ def fit_to_areas(reading: Reading) -> None:
     elif plot := _open_plot(reading):
         _split_crowded_plots(reading, plot)
         _join_bare_plots(reading, plot)
+    elif (plot := reading.get("plot")) and not plot.is_settled and not _is_named(plot):
+        _split_crowded_plots(reading, plot)
     _fit_to_stands(reading)
     if plot := _open_plot(reading):
         _group_bare_quadrats(reading, plot)
@@ -49,6 +51,10 @@ def _open_plot(reading: Reading) -> Use | None:
     """The plot's columns, unless the user has named them or the sheet gives their area."""
     plot, has_area = reading.get("plot"), any(map(reading.get, ("plot_area_m2", "plot_radius_m")))
     return plot if plot and not plot.is_settled and not has_area else None
+
+
+def _is_named(plot: Use) -> bool:
+    return any(score(cells, "plot") for cells in plot.cells)
 
 
 def _fit_to_stands(reading: Reading) -> None:
@@ -83,7 +89,7 @@ def _split_crowded_plots(reading: Reading, plot: Use) -> None:
     The column that splits them comes in blocks of rows, or is the only one that gives a usual forest.
     """
     page, area_m2 = reading.page, reading.facts.plot_area_m2
-    is_named = any(score(cells, "plot") for cells in plot.cells)
+    is_named = _is_named(plot)
     if (basal := basal_area_m2_ha(reading) or 0) <= (
         _MOST_OF_PLOTS_M2_HA if is_named else _MOST_OF_SITES_M2_HA
     ):

@@ -139,10 +139,11 @@ def leave_out_unplaced(reading: Reading) -> None:
     ):
         if not size or cells.is_added or not 0.95 <= cells.filled < 1:
             continue
+        is_named = f"{names.sql} IS NOT NULL" if (names := reading.cells("species")) else "false"
         written = page.held.db.execute(
             f"""SELECT DISTINCT coalesce({cells.sql}, '') FROM {page.held.table} WHERE {emptied(cells.sql)}
                 IS NULL
-                AND ({cells.sql} IS NOT NULL OR {size.cells[0].number} > 0) ORDER BY 1"""
+                AND ({cells.sql} IS NOT NULL OR {size.cells[0].number} > 0 OR {is_named}) ORDER BY 1"""
         ).fetchall()
         if written:
             reading.by_header("leave_out", cells, [text for (text,) in written])

@@ -10,6 +10,7 @@ from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
 
 UNIDENTIFIED = "unidentified"
+NO_SPECIES = "No column names the species, so all trees count as unidentified. If they are of one, name it."
 BINOMIAL = re.compile(r"[A-Z][a-zë-]{2,}[ _]+(x |× ?)?[a-z][a-z.-]+.*")
 _GENUS, _EPITHET = re.compile(r"(?!.*aceae$)[A-Z][a-zë]{2,}"), re.compile(r"[a-z][a-z-]{4,}|spp?\.?")
 _CODE = re.compile(r"(?!DEAD|A?LIVE|TRUE|FALSE|GOOD|NONE)[A-Z]{4,6}\d?")
@@ -64,9 +65,7 @@ def find_species(reading: Reading) -> None:
             reading.sheets["species_codes"] = "local"
     elif not reading.get("genus") and not reading.get("clone") and reading.facts.species is None:
         reading.sheets["species"] = UNIDENTIFIED
-        reading.doubt(
-            "No column names the species, so all trees count as unidentified. If they are of one, name it."
-        )
+        reading.doubt(NO_SPECIES)
 
 
 def _may_number_species(cells: Cells) -> bool:

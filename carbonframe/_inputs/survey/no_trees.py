@@ -17,6 +17,7 @@ _CLIMBER = re.compile(rf"(?i)\b({_CLIMBERS})\b")
 # The whole of a name, since "vine maple" is a tree.
 _NO_TREE = re.compile(rf"(?i)((unknown|unidentified) )?({_CLIMBERS}|{_STUMPS})([ _](spp?|species))?[ .\d]*")
 _MOST_CLASSES = 12
+_SIZES = ("dbh_cm", "girth_cm")
 
 
 def leave_out_others(reading: Reading) -> None:
@@ -78,5 +79,29 @@ def ask_about_crownless(reading: Reading) -> None:
             reading.doubt(
                 f'"{cells.header}" is 0 for {plural(bare, "tree")}, and all trees count as live. If those are'
                 " dead, add a column with their status, and start again."
+            )
+            return
+
+
+def ask_about_stunted(reading: Reading) -> None:
+    """With visits side by side: the classes whose trees seldom grew may be those of the dead."""
+    dated = sorted((u for u in reading.uses if u.year and u.name in _SIZES), key=lambda use: use.year or "")
+    sizes = [*reading.earlier_sizes, *(use.cells[0] for use in dated or filter(None, [reading.diameter]))]
+    if len(sizes) < 2 or reading.get("status"):
+        return
+    before, last = (cells.number for cells in sizes[-2:])
+    for cells in (c for c in reversed([*reading.free]) if 1 < c.distinct <= _MOST_CLASSES and c.filled > 0.9):
+        classes = reading.page.query(
+            f"""SELECT {cells.sql}, avg(({last} > {before})::INTEGER) FROM rows
+                WHERE {before} > 0 AND {last} > 0 AND {cells.sql} IS NOT NULL
+                GROUP BY 1 HAVING count(*) >= 20 ORDER BY count(*) DESC, 1"""
+        )
+        stunted = [f'"{text}"' for text, grown in classes if classes[0][1] > 0.6 and grown < 0.3]
+        if stunted and reading.page.varies_within(cells, reading.visit) > 0.1:
+            key = f"status_{dated[-1].year}" if dated else "status"
+            reading.doubt(
+                f'Trees with {listed(stunted)} under "{cells.header}" count as live, but few of them grew. If'
+                f" they are dead, add {key} = {mapping_value(cells.header)} under [columns.trees], and its"
+                " codes under [status]."
             )
             return

@@ -56,6 +56,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     of_snags = snags.set_snags_apart(reading)
     sizes.find_sizes(reading)
     further_stems.find_further_stems(reading)
+    further_stems.find_sizes_in_the_gaps(reading)
     unnamed_plots.ask_about_lists_across(reading)
     columns.find_plain_columns(reading)
     tallies.find_tally_of_species(reading)
@@ -77,16 +78,19 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     other_rows.empty_sums(reading)
     further_stems.find_sizes_of_stems(reading)
     missed.find_missed_levels(reading)
+    visits.drop_fixed_dates(reading)
     missed.ask_about_blocks(reading)
     levels.drop_what_varies(reading)
     levels.drop_density_of_plots(reading)
     tallies.drop_false_counts(reading)
+    tallies.find_tally_of_sizes(reading)
     status.find_status(reading)
     if of_snags:
         snags.join_snags(reading, of_snags)
     no_trees.leave_out_others(reading)
     no_trees.ask_about_heightless(reading)
     no_trees.ask_about_crownless(reading)
+    no_trees.ask_about_stunted(reading)
     levels.leave_out_unplaced(reading)
     no_values.find_no_values(reading)
     unmeasured.leave_out_visits(reading)
@@ -102,10 +106,10 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     unnamed_plots.find_in_tags(reading)
     unnamed_plots.find_in_blocks(reading)
     levels.join_spellings(reading)
+    unmeasured.leave_out_plots_of_earlier_visits(reading)
     units.ask_about_mixed_units(reading)
     nests.find_nests(reading)
     fit.name_the_one_plot(reading)
-    tallies.ask_about_tally(reading)
     return reading
 
 
@@ -204,6 +208,7 @@ def _not_to_read(reading: Reading) -> list[str]:
         for cells in unread
         if columns.known_match(cells.header.rpartition(" #")[0] if cells.is_doubled else cells.header)
         or cells in reading.passed_over
+        or (cells.roles and not cells.filled)
     )
     passed = (c for c in known if not _awaits_values(reading, c))
     read = {cells.header for use in reading.uses for cells in use.cells}

@@ -110,6 +110,8 @@ class Reading:
     questions: list[Finding] = field(default_factory=list)
     numbered_years: dict[str, str] = field(default_factory=dict)
     """In the wide layout, the year of each visit that the headers number, as `DBH_t0` and `DBH_t1` do."""
+    earlier_sizes: list[Cells] = field(default_factory=list)
+    """The diameters of visits that have no dates, and are not read."""
     export: str | None = None
     time: str | None = None
     """SQL for what tells the visits to a plot apart."""

@@ -108,7 +108,11 @@ def keep_to_the_last(reading: Reading, earlier: list[Cells], last: Cells) -> Non
 
 def explain_several(reading: Reading) -> None:
     own = reading.diameter.cells if reading.diameter else []
-    if any(cells.share(_SEVERAL.fullmatch) for cells in own):
+    has_lists = any(cells.share(_SEVERAL.fullmatch) for cells in own)
+    if _are_a_series(reading, own):
+        _as_visits(reading, own)
+        own = reading.diameter.cells if reading.diameter else own
+    if has_lists:
         _settle_cells(reading, own[0])
     elif len(own) > 1:
         _stems_or_cross(reading, own)
@@ -175,6 +179,20 @@ def _stems_or_cross(reading: Reading, several: list[Cells]) -> None:
         reading.sheets["several_diameters"] = "stems"
 
 
+def _are_a_series(reading: Reading, several: list[Cells]) -> bool:
+    """Each is close to the one before it, and far more often larger than smaller. Tapes slip, so some are."""
+    if len(several) < 2 or any(ACROSS & set(own_words(cells.header)[1:]) for cells in several):
+        return False
+    for before, after in pairwise(several):
+        both = f"WHERE {before.number} > 0 AND {after.number} > 0"
+        rising, falling = reading.page.one(
+            ", ".join(f"count(*) FILTER ({after.number} {sign} {before.number})" for sign in "><"), both
+        )
+        if rising < max(20, 2.5 * falling) or not _is_the_same_stem(reading, before, after):
+            return False
+    return True
+
+
 def _is_the_same_stem(reading: Reading, first: Cells, other: Cells) -> bool:
     """Most trees have both diameters, and they are close. No third stem is like that."""
     one, two = (f"nullif(greatest({cells.number}, 0), 0)" for cells in (first, other))
@@ -221,7 +239,7 @@ def _as_visits(reading: Reading, several: list[Cells]) -> None:
         lines = " and ".join(
             f'{use.key}_{2015 + 5 * n} = "{cells.header}"' for n, cells in enumerate(several[:2])
         )
-        use.cells = several[-1:]
+        use.cells, reading.earlier_sizes = several[-1:], several[:-1]
         if not is_a_sample(several[-1].filled, several[-2].filled):
             reading.sheets["set_aside"] = True
         numbers = {number_in(cells.header) for cells in several[:-1]} - {""}
@@ -244,14 +262,13 @@ def by_year(found: list[Cells]) -> dict[str, list[Cells]]:
     # As in DAP1/06, DAP2/06 and DAP1/11: the stems are counted anew in each year.
     of_first_stems = {own[1] for own in numbers if len(own) == 2 and own[0] == "1" and len(own[1]) == 2}
     is_counting &= len(of_first_stems) < 2
+    in_full = [int(number) for own in numbers for number in own if re.fullmatch(r"(19|20)\d\d", number)]
     for cells, own in zip(found, numbers, strict=True):
         # The other numbers of a header may be a day and a month. Of two years, the later is the visit's.
         if full := [number for number in own if re.fullmatch(r"(19|20)\d\d", number)]:
             years[max(full)].append(cells)
-        elif (
-            (cut := [number for number in own if len(number) == 2])
-            and len(set(short)) > 1
-            and not is_counting
-        ):
-            years[full_year(cut[-1])].append(cells)
+        elif (cut := [number for number in own if len(number) == 2]) and not is_counting:
+            is_near = len(own) == 1 and any(abs(int(full_year(cut[0])) - year) <= 15 for year in in_full)
+            if len(set(short)) > 1 or (is_near and cut[0] not in ("13", "30")):  # Those may be heights.
+                years[full_year(cut[-1])].append(cells)
     return years

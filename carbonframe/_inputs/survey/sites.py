@@ -71,8 +71,24 @@ def join_sites(reading: Reading) -> None:
         if not (shared := page.varies_within(cells, key)) or not (is_plain or is_in_blocks(reading, cells)):
             continue
         is_one_block = page.runs(key) <= 1.2 * page.groups(key)
+        parts = page.groups([*key, cells.sql])
+        if parts > page.rows / 2 >= page.groups(key) * 2 and cells.distinct > page.rows / 4:
+            reading.passed_over.append(cells)  # A cluster of stems is a tree.
+            continue
+        is_spelt_out = plot.cells[-1].share(_SPELT_OUT.search) > 0.9
+        if (
+            is_one_block
+            and is_spelt_out
+            and page.runs([*key, cells.sql]) > 5 * parts
+            and not cells.says(_EITHER_WAY)
+        ):
+            reading.passed_over.append(cells)
+            reading.doubt(
+                f'"{cells.header}" changes from tree to tree, and was not taken to tell plots apart.'
+            )
+            continue
         is_of_species = _follows_the_species(reading, cells)
-        if is_of_species and (is_one_block or plot.cells[-1].share(_SPELT_OUT.search) > 0.9):
+        if is_of_species and (is_one_block or is_spelt_out):
             reading.passed_over.append(cells)
             reading.doubt(f'"{cells.header}" goes with the species, and was not taken to tell plots apart.')
         elif plot.cells[-1].says(CLUSTERS) and cells.distinct <= _MOST_IN_A_CLUSTER and cells.is_whole:

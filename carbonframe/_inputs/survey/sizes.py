@@ -69,7 +69,10 @@ def find_sizes(reading: Reading) -> None:
         else:
             found.sort(key=lambda cells: bool(_LOW.search(cells.header)))
         if name == "girth_cm" and reading.get("dbh_cm"):
-            found = [c for c in found if _fills_gaps(reading, c)]
+            copies, found = found, [c for c in found if _fills_gaps(reading, c)]
+            sizes = [cells for use in reading.uses if use.name == "dbh_cm" for cells in use.cells]
+            copies = [c for c in copies if c not in found and any(_agree(reading, c, own) for own in sizes)]
+            reading.passed_over += copies
         if found:
             _choose(reading, name, [found[0], *(c for c in found[1:] if not _is_of_plots(reading, c))])
     find_unheaded(reading)

@@ -75,9 +75,11 @@ def find_status(reading: Reading) -> None:
     if (ticks := reading.cells("status")) and not years and are_ticks(ticks, _OF_LIFE):
         reading.status["dead"] = [""]
         reading.doubt(f'Trees with nothing under "{ticks.header}" count as dead.')
-    if not reading.get("status") and not years and find_remarks_of_death(reading):
+    is_unsure = not reading.get("status")
+    is_from_remarks = is_unsure and not years and find_remarks_of_death(reading)
+    _ask_about_unread(reading, is_unsure)
+    if is_from_remarks:
         return
-    _ask_about_unread(reading)
     for use in (use for use in reading.uses if use.name == "status"):
         for code, meaning in _codes(reading, use.cells[0]).items():
             # In the wide layout, a code may have no diameters in one year and some in the next.
@@ -117,7 +119,7 @@ def _are_initials(cells: Cells) -> bool:
     return {"l", "d"} <= initials and cells.share(re.compile(r"(?i)l|d\d?").fullmatch) > 0.98
 
 
-def _ask_about_unread(reading: Reading) -> None:
+def _ask_about_unread(reading: Reading, is_unsure: bool) -> None:
     """A column that may mark the dead must not be passed over in silence."""
     page, species = reading.page, reading.key("species")
     for cells in (
@@ -137,22 +139,25 @@ def _ask_about_unread(reading: Reading) -> None:
                 " under [columns.trees], and its codes under [status]."
             )
         elif (
-            not reading.get("status")
+            is_unsure
             and (cells.roles.get("status") == 1 or _is_of_life(cells))
-            and not (said & _OF_HEALTH or cells.says(_OF_A_PART))
+            and not ((said & _OF_HEALTH and not cells.is_whole) or cells.says(_OF_A_PART))
             and page.varies_within(cells, reading.visit)
             and (not species or page.varies_within(cells, species))
         ):
             values = listed([f'"{text}"' for text in cells.values], 4)
+            which = "The other" if reading.get("status") else "All"
             reading.doubt(
-                f'All trees count as live, whatever their "{cells.header}" ({values}). If some are dead, add'
-                f" {line} under [columns.trees], and its codes under [status]."
+                f'{which} trees count as live, whatever their "{cells.header}" ({values}). If some are'
+                f" dead, add {line} under [columns.trees], and its codes under [status]."
             )
 
 
 def _is_a_status(reading: Reading, cells: Cells) -> bool:
     """A column with a status's header may hold a province, a forest's condition, or grades of health."""
     said, match = set(own_words(cells.header)), known_match(cells.header)
+    if _is_of_the_species(reading, cells):
+        return False
     if (score(cells, "status") == OUTRIGHT and cells.distinct > 1) or any(
         meaning_of(t) in ("dead", "missing") for t in cells.values
     ):
@@ -171,6 +176,16 @@ def _is_a_status(reading: Reading, cells: Cells) -> bool:
     is_plain = (match is not None and match.column.name == "status") or cells.roles.get("status") == 1
     return (
         is_coded and is_plain and (cells.filled < 0.9 or reading.page.varies_within(cells, reading.visit) > 0)
+    )
+
+
+def _is_of_the_species(reading: Reading, cells: Cells) -> bool:
+    """As native or introduced is."""
+    names = reading.cells("species")
+    if names is None or names.distinct < 2 * cells.distinct or any(map(meaning_of, cells.values)):
+        return False
+    return cells.share(lambda text: len(text) > 3) > 0.9 and not reading.page.varies_within(
+        cells, [names.sql]
     )
 
 
@@ -214,9 +229,14 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
         code = text.lower().removesuffix(".0")
         if found[text]:
             continue
+        is_unsized = sized_rows < 0.01 * count and any(row[2] > 0.3 * row[1] for row in rows)
         if not sized_rows:
             found[text] = "missing"
-        elif (decayed_rows > 0.8 * count and are_few_decayed) or (text in ("†", "+") and is_blank_live):
+        elif (
+            is_unsized
+            or (decayed_rows > 0.8 * count and are_few_decayed)
+            or (text in ("†", "+") and is_blank_live)
+        ):
             guessed[text] = "dead"
         elif DYING.search(text):
             guessed[text] = "live"
@@ -273,6 +293,8 @@ def _by_header(cells: Cells, text: str) -> str | None:
     said, code = set(own_words(cells.header)), " ".join(words(text.removesuffix(".0")))
     if len(code) == 1 and not said & _OF_LIFE and any(word[0] == code for word in said & _OF_DEATH):
         return "dead"  # M under "morta".
+    if code.isdigit() and len({*cells.numbers}) > 3:
+        return None  # One of several classes.
     if bool(said & _OF_DEATH) == bool(said & _OF_LIFE) or code not in (*YES.split(", "), *NO.split(", ")):
         return None
     return "live" if (code in YES.split(", ")) == bool(said & _OF_LIFE) else "dead"

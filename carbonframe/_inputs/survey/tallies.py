@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from carbonframe._base.core.sql import scalar
 from carbonframe._base.core.text import listed
 from carbonframe._inputs.sheets.headers import mapping_value
+from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.roles import names_level
 from carbonframe._inputs.survey.columns import candidates, known_match, score
-from carbonframe._inputs.survey.page import Cells
+from carbonframe._inputs.survey.names import NO_SPECIES
+from carbonframe._inputs.survey.page import Cells, Page
 from carbonframe._inputs.survey.reading import Reading
 
 _TOTALS = "total totals totaal totale sum summe suma soma somme gesamt all"
@@ -63,22 +66,53 @@ def find_tally_of_stems(reading: Reading) -> None:
             return
 
 
-def ask_about_tally(reading: Reading) -> None:
+def find_tally_of_sizes(reading: Reading) -> None:
     """A table with a row for each diameter, and the numbers of trees beside it, is no list of trees."""
-    if (use := reading.diameter) is None or reading.get("count") or reading.get("expansion_per_ha"):
+    use = reading.diameter
+    if use is None or use.year or len(use.cells) > 1:
         return
-    sizes = use.cells[0].numbers
-    steps = np.diff(np.unique(sizes)).round(6)
-    is_each_once = len(steps) >= 7 and len(sizes) <= (len(steps) + 1) * reading.page.groups(reading.visit)
-    counts = [c.header for c in _counts(reading) if c.median and c.distinct > 1]
-    if is_each_once and (steps == steps[0]).all() and counts and not reading.get("species"):
-        message = (
-            f'"{use.cells[0].header}" has each size once, as a tally does, and each row counts as one tree.'
-            f' If "{counts[0]}" counts the trees, add count = "{counts[0]}" under [columns.trees].'
-        )
-        if len(counts) > 1:
-            message += f" If each is a species, add count = {mapping_value(*counts)} instead."
-        reading.doubt(message)
+    if any(map(reading.get, ("count", "expansion_per_ha", "species", "genus"))):
+        return
+    if use.cells[0].distinct < 8 or not _is_a_scale(reading, use.cells[0]):
+        return
+    counts = [c for c in _counts(reading) if c.median and _may_count(reading, c)]
+    if not counts or (len(counts) > 1 and reading.facts.species):
+        return
+    reading.read("count", *counts).is_settled = True
+    _end_with_the_sizes(reading.page, use.cells[0])
+    what = "each count the trees of a species" if len(counts) > 1 else "count the trees"
+    if len(counts) > 1:
+        reading.sheets.pop("species", None)
+        reading.sheets["unconfirmed"].remove(NO_SPECIES)
+    headers = listed([f'"{cells.header}"' for cells in counts], 20)
+    reading.doubt(f'"{use.cells[0].header}" has each size once, so the numbers under {headers} {what}.')
+
+
+def _is_a_scale(reading: Reading, size: Cells) -> bool:
+    """Within a plot, each size is one step above that of the row before."""
+    window = f"PARTITION BY {', '.join(reading.visit) or '1'} ORDER BY place"
+    step = f"round({size.number} - lag({size.number}) OVER ({window}), 6)"
+    steps = f"SELECT {step} AS step FROM rows WHERE {size.number} > 0"
+    return bool(reading.page.query(f"SELECT min(step) > 0 AND min(step) = max(step) FROM ({steps})")[0][0])
+
+
+def _end_with_the_sizes(page: Page, size: Cells) -> None:
+    """Totals and other figures stand below a tally."""
+    held = page.held
+    last = scalar(held.db, f"SELECT max({held.row}) FROM {held.table} WHERE {size.number} > 0")
+    below = f"SELECT count(*) FROM {held.table} WHERE {held.row} > {last} AND {held.has_cells}"
+    if not page.find(SHEET_NAME) and scalar(held.db, below):
+        page.last_row = last
+        page.keep(f"{held.row} <= {last}")
+
+
+def _may_count(reading: Reading, cells: Cells) -> bool:
+    """A number of the row, or a sum so far, only rises. A constant is the same on all rows."""
+    steps = (
+        f"SELECT {cells.number} - lag({cells.number} IGNORE NULLS) OVER (ORDER BY place) AS step FROM rows"
+    )
+    rising = reading.page.query(f"SELECT count(*) FILTER (step > 0) FROM ({steps})")[0][0]
+    return bool(rising < 0.7 * reading.page.rows and (cells.distinct > 1 or cells.filled < 0.9))
 
 
 def drop_false_counts(reading: Reading) -> None:

@@ -11,6 +11,7 @@ from carbonframe._inputs.survey.reading import Reading, Use, is_a_sample
 from carbonframe._inputs.survey.status import is_live
 
 _FEW = 0.1
+_FEWEST_TREES = 10
 _MOST_KINDS = 12
 _MOST_SET_ASIDE = 0.75
 
@@ -35,6 +36,23 @@ def leave_out_visits(reading: Reading) -> None:
     if bare := [name for name, share in shares[first:] if share < 0.02]:
         leave_out_rows(reading, visit, bare)
         reading.doubt(f'No diameters were taken at {listed(bare)} under "{visit.header}". It is left out.')
+
+
+def leave_out_plots_of_earlier_visits(reading: Reading) -> None:
+    """Where only the last of several undated diameters is read, a plot that has none is not an empty one."""
+    size, plot = reading.diameter, reading.get("plot")
+    if not (size and plot and reading.earlier_sizes):
+        return
+    earlier = " OR ".join(f"{cells.sql} IS NOT NULL" for cells in reading.earlier_sizes)
+    is_earlier = f"count({size.cells[0].sql}) = 0 AND count(*) FILTER ({earlier}) >= {_FEWEST_TREES}"
+    for cells in plot.cells:
+        query = f"SELECT {cells.sql} FROM rows GROUP BY 1 HAVING {is_earlier} ORDER BY 1"
+        if names := [name for (name,) in reading.page.query(query) if name]:
+            leave_out_rows(reading, cells, names)
+            reading.doubt(
+                f'Under "{cells.header}", {listed(names)} had no "{size.cells[0].header}", and counted as not'
+                " visited. If no tree was left there, take it out of leave_out."
+            )
 
 
 def leave_out_part_years(reading: Reading) -> None:

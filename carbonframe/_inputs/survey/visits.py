@@ -49,6 +49,7 @@ def find_visits(reading: Reading) -> None:
                 reading, use.cells[0], read_dates(_all_values(reading, use.cells[0]), None).read
             )
         return
+    _pass_over_first_sightings(reading)
     dates = _find_dates(reading)
     if not reading.get("campaign") and "campaign" not in reading.constants:
         _find_census(reading)
@@ -79,6 +80,18 @@ def find_visits(reading: Reading) -> None:
             )
 
 
+def _pass_over_first_sightings(reading: Reading) -> None:
+    """Where a row has all its tree's diameters, a date or a census may say when the tree was first seen."""
+    if not (reading.earlier_sizes and reading.diameter):
+        return
+    first, last = reading.earlier_sizes[0].sql, reading.diameter.cells[0].sql
+    for cells in [c for c in reading.free if c.roles.keys() & {"date", "year", "campaign", "visit"}]:
+        groups = f"""SELECT count({first}) / count(*) AS old FROM rows WHERE {last} IS NOT NULL
+                     GROUP BY {cells.sql} HAVING count(*) >= 10"""
+        if reading.page.query(f"SELECT min(old) < 0.05 AND max(old) > 0.5 FROM ({groups})")[0][0]:
+            reading.leave_unread(cells)
+
+
 def _is_counted_for_each_plot(reading: Reading, dates: dict[str, datetime.date]) -> bool:
     """One plot's third census may come before another's first. Only the dates then give campaigns."""
     census, day = reading.cells("campaign"), reading.cells("date")
@@ -90,6 +103,18 @@ def _is_counted_for_each_plot(reading: Reading, dates: dict[str, datetime.date])
             days[number].append(dates[text].toordinal())
     middles = [median(days[number]) for number in sorted(days)]
     return middles != sorted(middles)
+
+
+def drop_fixed_dates(reading: Reading) -> None:
+    """A year that is the same at all visits to a plot is of something else, such as its planting."""
+    page, day, plot = reading.page, reading.cells("date"), reading.key("stand", "plot")
+    campaign = reading.cells("campaign")
+    if day is None or campaign is None or day is campaign or "date" in reading.facts.columns:
+        return
+    if page.varies_within(campaign, plot) > 0.5 and not page.varies_within(day, plot):
+        reading.drop("date")
+        reading.forget_doubts(day)
+        reading.doubt(f'"{day.header}" is the same at every visit, and was not read as their date.')
 
 
 def date_by_name(reading: Reading, campaign: Cells) -> None:
@@ -234,7 +259,7 @@ def _sort_by_date(reading: Reading, cells: Cells, dates: dict[str, datetime.date
             )
             return
     elif len(starts) == 1:
-        starts = _with_new_plots(reading, cells, sorted(set(dates.values())))
+        starts = _with_new_plots(reading, cells, dates)
     starts, dates = _without_part_visits(reading, cells, dates, starts)
     _ask_about_uneven_rounds(reading, cells, dates, starts)
     names = campaign_names(starts, sorted(set(dates.values())))
@@ -261,18 +286,26 @@ def _pass_over_row_numbers(reading: Reading, cells: Cells, plots: list[dict[date
         reading.doubt(f'"{tag.header}" only numbers the rows, since the plots recur by "{cells.header}".')
 
 
+def _fewest_plots(
+    reading: Reading, cells: Cells, dates: dict[str, datetime.date], starts: list[datetime.date]
+) -> int:
+    """In any one campaign."""
+    plots = ", ".join(reading.key("stand", "plot")) or "1"
+    found = reading.page.query(
+        f"""SELECT count(DISTINCT hash({plots})) FROM rows WHERE {cells.sql} IS NOT NULL
+            GROUP BY {_campaign(cells, dates, starts)}"""
+    )
+    return int(min(count for (count,) in found))
+
+
 def _ask_about_uneven_rounds(
     reading: Reading, cells: Cells, dates: dict[str, datetime.date], starts: list[datetime.date]
 ) -> None:
     """Untagged plots that recur at odd times may be remeasured, finished late, or new under old names."""
     if len(starts) < 2 or reading.get("tree"):
         return
-    plots = reading.key("stand", "plot")
-    found = reading.page.query(
-        f"""SELECT count(DISTINCT hash({", ".join(plots) or "1"})) FROM rows WHERE {cells.sql} IS NOT NULL
-            GROUP BY {_campaign(cells, dates, starts)}"""
-    )
-    fewest, every = min(count for (count,) in found), reading.page.groups(plots)
+    fewest = _fewest_plots(reading, cells, dates, starts)
+    every = reading.page.groups(reading.key("stand", "plot"))
     if fewest < _FEWEST_IN_A_ROUND * every:
         reading.doubt(
             f'The plots recur at uneven times. "{cells.header}" gives {len(starts)} campaigns, and one has'
@@ -362,8 +395,9 @@ def _tags_repeated(
     return reading.page.varies_within(cells, [*visit, *reading.key("subplot", "tree")])
 
 
-def _with_new_plots(reading: Reading, cells: Cells, days: list[datetime.date]) -> list[datetime.date]:
+def _with_new_plots(reading: Reading, cells: Cells, dates: dict[str, datetime.date]) -> list[datetime.date]:
     """No plot recurs. Years later, new plots are a new campaign only if they are in the same places."""
+    days = sorted(set(dates.values()))
     starts = days[:1] + [b for a, b in pairwise(days) if (b - a).days > _LONGEST_PAUSE_DAYS]
     place = next(
         (c for c in (reading.cells("stand"), *candidates(reading, "site")) if c and c.distinct > 1), None
@@ -372,7 +406,7 @@ def _with_new_plots(reading: Reading, cells: Cells, days: list[datetime.date]) -
     place = place or (plot.cells[0] if plot and len(plot.cells) > 1 else None)
     is_stated = score(cells, "campaign") > 0 or reading.cells("stand") is not None
     is_stated &= not any(c.distinct == 1 and c.says("cycle round census") for c in reading.free)
-    is_stated &= len(starts) < 3 or reading.page.groups(reading.key("stand", "plot")) >= 2 * len(starts)
+    is_stated &= len(starts) < 3 or _fewest_plots(reading, cells, dates, starts) >= 2
     if len(starts) > 1 and is_stated and not (place and reading.page.varies_within(cells, [place.sql]) < 0.5):
         reading.doubt(f'No plot was measured twice. The plots of each "{cells.header}" count as a campaign.')
         return starts

@@ -25,9 +25,12 @@ from carbonframe._tasks.start.survey import Survey, survey
 _MOST_SET_ASIDE = 0.1
 _NUMBERED = re.compile(r"(\D*)(\d{1,4})([.,]\d+)?")
 # Plots of one stand recur. The last campaign has under half, and half were seen within ten years of it.
+# Or all were seen within three years, and few of them twice.
 _IS_RAGGED = """
-    SELECT coalesce(count(DISTINCT stand) = 1 AND avg((day = last_day)::INTEGER) < 0.5
-                    AND max(day) - median(day) < 3653 AND max(visits) > 1, false)
+    SELECT coalesce(count(DISTINCT stand) = 1 AND max(visits) > 1 AND (
+                        avg((day = last_day)::INTEGER) < 0.5 AND max(day) - median(day) < 3653
+                        OR avg((visits > 1)::INTEGER) < 0.2 AND max(day) - min(day) BETWEEN 1 AND 1096
+                    ), false)
     FROM (SELECT min(stand) AS stand, count(*) AS visits, max(day) AS day, max(max(day)) OVER () AS last_day
           FROM input_plots JOIN campaigns USING (campaign) GROUP BY plot_id)"""
 _AREAS = "SELECT stand, area_ha FROM input_stands ORDER BY stand"

@@ -248,13 +248,6 @@ def test_fia_saplings_with_no_expansion_are_asked_about(init):
     assert not init("PLOT,SPCD,DIA,TPA_UNADJ\n1,833,3,74.97\n1,833,12,6.018", *AREA).doubts
 
 
-def test_a_tally_by_diameter_is_asked_about_and_its_advice_counts_the_trees(init):
-    project = init([["dbh_cm", "Faggio"], *([10 + 5 * n, 1 + n % 2] for n in range(8))], *AREA)
-    assert 'add count = "Faggio"' in project.doubts
-    project.add("columns.trees", 'count = "Faggio"')
-    assert project.load().per_ha.sum() == 12 * 25
-
-
 def test_a_stray_cell_in_another_unit_does_not_block_the_run(init):
     cells = [[n % 9, OAK, "8.2mm" if n == 0 else 20] for n in range(100)]
     project = init([["plot", "species", "dbh_cm"], *cells], *AREA)

@@ -45,6 +45,11 @@ def test_codes_give_the_stock_of_their_names_and_a_warning(init, cli):
         (ALPS, ["PIPO"], []),  # Not from there.
         (PANAMA, ["BEILPE"], []),  # The catalog lists few of its species.
         (OREGON, ["PIPO", "XQZZ", "ZZQA", "QQXA"], []),  # These codes are made in another way.
+        (
+            PANAMA,
+            ["Carea arborea", *["Tectona grandis"] * 12],
+            [],
+        ),  # Careya, though Cyanea arborea is listed.
         (VERMONT, ["ABBA", "CASP", "PIGL"], ["ABBA"]),  # Perhaps Carya sp., and a spruce or a pine.
     ],
 )

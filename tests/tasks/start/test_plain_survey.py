@@ -14,6 +14,8 @@ import carbonframe
     ("header", "names"),
     [
         ("Timing", ("Pre", "Post")),
+        ("period", ("pretreatment", "longterm")),
+        ("Sampling", ("prefire", "postfire")),
         ("Status", ("before", "after")),
         ("Survey", ("Baseline", "Monitoring 1")),
         ("Census", ("I", "II")),

@@ -35,12 +35,22 @@ def test_a_tally_with_a_column_for_each_species_is_read(init):
     assert project.db.execute("SELECT count(*) FROM input_plots").fetchone() == (2,)
 
 
-def test_the_advice_on_a_tally_of_codes_can_be_followed(init):
+def test_a_tally_under_codes_is_known_by_its_scale_of_sizes(init):
     rows = [[1, dbh, dbh % 3, 2 if dbh == 10 else 4 if dbh == 12 else ""] for dbh in range(10, 19)]
     project = init([["plot", "dbh_cm", "Ei", "Bu"], *rows], *AREA)
-    assert 'count = ["Ei", "Bu"]' in project.doubts
-    project.add("columns.trees", 'count = ["Ei", "Bu"]')
+    assert "has each size once" in project.doubts and "unidentified" not in project.doubts
     assert project.load().groupby("species").per_ha.sum().to_dict() == {"Ei": 9 * 25, "Bu": 6 * 25}
+
+
+def test_the_figures_below_a_tally_are_no_trees(init):
+    rows = [[10 + 5 * n, 1 + n % 2] for n in range(12)]
+    project = init([["dbh_cm", "Faggio"], *rows, ["Tot", 18]], *AREA)
+    assert (project.load().per_ha.sum(), project.found("row_set_aside")) == (18 * 25, [])
+
+
+def test_whole_diameters_beside_a_class_are_no_tally(init):
+    rows = [[n // 10, 10 + n * 7 % 20, 1 + n % 3] for n in range(100)]
+    assert init([["plot", "dbh_cm", "Kraft"], *rows], *AREA).load().per_ha.sum() == 100 * 25
 
 
 def test_several_counts_beside_a_species_are_refused(init):

@@ -1,0 +1,72 @@
+"""Columns whose headers suggest a site, a status or a size, and whose values show something else."""
+
+import math
+
+import pytest
+from tasks.start.plain import AREA, TREES, check, once
+
+LIVE = [t for t in TREES if not t.dead]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Plot,Species,DBH,cluster", lambda t: [*t.own, 100 * t.p + t.n]),
+        ("Plot,Species,DBH,location", lambda t: [f"HFRT{t.p}", t.s, t.d, "LRC"[t.n % 3]]),
+    ],
+)
+def test_a_place_of_single_trees_is_no_site(init, header, row):
+    check(init(once(header, row), *AREA))
+
+
+def test_a_status_of_the_species_does_not_hide_the_trees_health(init):
+    names = ["Pinus taeda", "Quercus alba", "Acer rubrum", "Melia azedarach"]
+
+    def row(t):
+        return [
+            t.p,
+            names[t.n % 4],
+            t.d,
+            "invasive" if t.n % 4 == 3 else "native",
+            0 if t.dead else 1 + t.n % 3,
+        ]
+
+    project = init(once("Plot,Species,DBH,Status,health", row), *AREA)
+    assert 'status = "health"' in project.doubts and "native" not in project.doubts
+    project.add("columns.trees", 'status = "health"')
+    project.add("status", 'live = ["1", "2", "3"]\ndead = ["0"]')
+    check(project, LIVE)
+
+
+def test_one_of_many_classes_of_mortality_is_not_a_yes(init):
+    project = init(once("Plot,Species,DBH,mort", lambda t: [*t.own, 4 if t.n > 10 else 1 + t.n % 5]), *AREA)
+    assert project.exit_code == 1 and "status" not in project.settings
+
+
+def test_a_code_whose_trees_have_hardly_ever_a_size_is_of_the_dead(init):
+    gone = [[1 + n % 6, TREES[0].s, "" if n else 12, "M"] for n in range(150)]
+    project = init([*once("Plot,Species,DBH,Status", lambda t: [*t.own, "A"]), *gone], *AREA)
+    check(project)
+    assert project.exit_code == 0
+
+
+def test_sample_trees_take_their_size_from_their_own_columns(init):
+    def row(t):
+        return [t.p, t.s, "", round(t.d - 0.4, 1), round(t.d + 0.4, 1)] if t.n < 4 else [*t.own, "", ""]
+
+    check(init(once("Plot,Species,DIAMETRO,DIAMT_1,DIAMT_2", row), *AREA))
+
+
+def test_girths_beside_their_diameters_and_empty_columns_are_not_asked_about(init):
+    rows = once("Plot,Species,dap1_cm,cap1_cm,Altura 2", lambda t: [*t.own, round(math.pi * t.d, 1), ""])
+    project = init(rows, *AREA)
+    check(project)
+    assert project.found("unknown_column") == []
+
+
+@pytest.mark.parametrize(("header", "size"), [("radius", 11.284), ("areaP", 400)])
+def test_units_that_are_too_full_for_the_sheets_own_area_are_split(init, header, size):
+    def row(t):
+        return ["North", f"A{t.p}0", t.s, t.d, size]
+
+    check(init(once(f"Unit,Gd Pt,Species,DBH,{header}", row)))
