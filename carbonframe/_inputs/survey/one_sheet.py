@@ -208,7 +208,6 @@ def _not_to_read(reading: Reading) -> list[str]:
         for cells in unread
         if columns.known_match(cells.header.rpartition(" #")[0] if cells.is_doubled else cells.header)
         or cells in reading.passed_over
-        or (cells.roles and not cells.filled)
     )
     passed = (c for c in known if not _awaits_values(reading, c))
     read = {cells.header for use in reading.uses for cells in use.cells}

@@ -229,14 +229,11 @@ def _codes(reading: Reading, cells: Cells) -> dict[str, str]:
         code = text.lower().removesuffix(".0")
         if found[text]:
             continue
-        is_unsized = sized_rows < 0.01 * count and any(row[2] > 0.3 * row[1] for row in rows)
         if not sized_rows:
             found[text] = "missing"
-        elif (
-            is_unsized
-            or (decayed_rows > 0.8 * count and are_few_decayed)
-            or (text in ("†", "+") and is_blank_live)
-        ):
+        elif sized_rows < 0.01 * count and any(row[2] > 0.3 * row[1] for row in rows):
+            guessed[text] = "missing"
+        elif (decayed_rows > 0.8 * count and are_few_decayed) or (text in ("†", "+") and is_blank_live):
             guessed[text] = "dead"
         elif DYING.search(text):
             guessed[text] = "live"

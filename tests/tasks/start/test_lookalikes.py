@@ -43,7 +43,7 @@ def test_one_of_many_classes_of_mortality_is_not_a_yes(init):
     assert project.exit_code == 1 and "status" not in project.settings
 
 
-def test_a_code_whose_trees_have_hardly_ever_a_size_is_of_the_dead(init):
+def test_a_code_whose_trees_have_hardly_ever_a_size_is_of_those_that_are_gone(init):
     gone = [[1 + n % 6, TREES[0].s, "" if n else 12, "M"] for n in range(150)]
     project = init([*once("Plot,Species,DBH,Status", lambda t: [*t.own, "A"]), *gone], *AREA)
     check(project)
@@ -57,8 +57,8 @@ def test_sample_trees_take_their_size_from_their_own_columns(init):
     check(init(once("Plot,Species,DIAMETRO,DIAMT_1,DIAMT_2", row), *AREA))
 
 
-def test_girths_beside_their_diameters_and_empty_columns_are_not_asked_about(init):
-    rows = once("Plot,Species,dap1_cm,cap1_cm,Altura 2", lambda t: [*t.own, round(math.pi * t.d, 1), ""])
+def test_girths_beside_their_diameters_are_not_asked_about(init):
+    rows = once("Plot,Species,dap1_cm,cap1_cm", lambda t: [*t.own, round(math.pi * t.d, 1)])
     project = init(rows, *AREA)
     check(project)
     assert project.found("unknown_column") == []
