@@ -85,6 +85,7 @@ class Scientific:
 def scientific(text: str) -> Scientific | None:
     """Read a genus, an epithet and what follows. None if `text` does not start with a word."""
     spaced = re.sub(r"\([^()]*\)|\[[^\[\]]*\]|['‘\"“][^'’\"”]*['’\"”]", " ", text)
+    spaced = re.sub(r"^([A-Z][a-z]{2,})-(?=[a-z]\S*$)", r"\1 ", spaced)
     spaced = spaced.replace("_", " ").replace("×", " x ").replace("/", " or ").replace("?", " cf ")
     words = re.sub(r"\.(?=\S)", ". ", spaced).replace(",", " ").split()
     bare = [word.rstrip(".").casefold() for word in words]

@@ -117,7 +117,7 @@ class TextFile:
         rows = tables[delimiter]
         if len(rows) > 1 and (names := _unwrapped(rows[0], delimiter)) and len(names) == len(rows[1]):
             rows[0] = names
-        if _ROW_NAMES.match(text) and {len(row) - 1 for row in rows[1:-1]} == {len(rows[0])}:
+        if _ROW_NAMES.match(text) and rows[0][0] and {len(row) - 1 for row in rows[1:-1]} == {len(rows[0])}:
             rows[0].insert(0, "")
         return sheet, delimiter, take_header(sheet, tables[delimiter], self.recognise, self.findings)
 
@@ -137,6 +137,8 @@ class TextFile:
         named = max((i for i, header in enumerate(sheet.headers, 1) if header), default=0)
         long, short, padded, swallowing, exact = [], [], [], [], 0
         for number, row in enumerate(rows, sheet.first_row):
+            if len(row) > width:
+                row[:] = _with_vectors_whole(row, delimiter)
             if "\n" in (text := "".join(row)) or "\r" in text:
                 cells = (cell for cell in row if "\n" in cell or "\r" in cell)
                 if any(len(row) != width or cell.count(delimiter) >= max(width - 1, 1) for cell in cells):
@@ -166,6 +168,13 @@ class TextFile:
             self.findings.add(
                 severity, code, f"{more:,} more rows have the same problem.", file=self.label, rows=more
             )
+
+
+def _with_vectors_whole(row: list[str], delimiter: str) -> list[str]:
+    """R writes a tree's position as c(12.5, 40.1), with no quotes around it."""
+    start = next((i for i, cell in enumerate(row) if re.fullmatch(r"c\([-\w.+]+", cell)), len(row))
+    end = next((i + 1 for i in range(start, len(row)) if re.fullmatch(r"[-\w.+]+\)", row[i])), None)
+    return [*row[:start], f"{delimiter} ".join(row[start:end]), *row[end:]] if end else row
 
 
 def _unwrapped(row: list[str], delimiter: str) -> list[str]:

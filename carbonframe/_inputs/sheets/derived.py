@@ -36,13 +36,17 @@ def derive(held: Held, header: str) -> int:
     if header.endswith(RESTARTS):
         return _add_by_row(held, header, list_number(cell, held.table))
     if header.endswith(SUFFIX):
-        return held.add(header, f"nullif(regexp_extract({cell}, {literal(_LAST_PART)}, 1), '')")
+        return held.add(header, suffix_of(cell))
     return held.add(header, prefix_of(cell) if header.endswith(PREFIX) else plain_of(cell))
 
 
 def prefix_of(cell: str) -> str:
     """SQL for a tag without its last number: P3 of P3-014."""
     return f"nullif(regexp_replace({cell}, {literal(_LAST_PART)}, ''), {cell})"
+
+
+def suffix_of(cell: str) -> str:
+    return f"nullif(regexp_extract({cell}, {literal(_LAST_PART)}, 1), '')"
 
 
 def plain_of(cell: str) -> str:

@@ -6,7 +6,7 @@ LEVELS = {
     "site": "site sites sitio localidad localidade locality location lugar local standort lokasi situs farm"
     " finca fazenda forest bosque foret floresta block bloc bloque bloco blok cluster conglomerado"
     " conglomerate village watershed reserve fragment fragmento frag property zone zona transect"
-    " park transecto transek stasiun station estacion line particella compresa"
+    " tran park transecto transek stasiun station estacion line particella compresa"
     " abteilung 地点 林分",
     "plot": "plot plots parcela parcelas parc parcelle parcel placette probeflache stichprobe probekreis psp"
     " plt petak pcm ads area_di_saggio area_saggio proefvlak koeala provyta powierzchnia"
@@ -18,7 +18,7 @@ LEVELS = {
     " quadrat quadrats quad quadrant subquadrat cuadrante quadrante subunit sub_unit subunidade subunidad"
     " module subpetak sub_petak carre 小样方",
     "tree": "tree trees tag arbre arbol arvore arv baum individual individuo individu ind indiv pie pohon"
-    " plant planta albero boom placa plaqueta etiqueta 树号 編號 個体",
+    " bnr plant planta albero boom placa plaqueta etiqueta 树号 編號 個体",
     "stem": "stem stems tige fuste tallo stamm batang trunk tronco",
 }
 
@@ -43,7 +43,7 @@ MEASURES = {
     " circunferencia circunf circonferenza umfang perimeter perimetro perimetre pap pbh keliling omtrek"
     " obwod obvod omkrets ymparysmitta chu_vi cevre เส้นรอบวง محیط محيط окружность 周囲長 胸围",
     "height_m": "height heights ht hgt hght htot htotal tht totht hauteur haut altura alturas hohe hoehe"
-    " baumhohe altezza tinggi hoogte hojd pituus wysokosc"
+    " totalh baumhohe altezza tinggi hoogte hojd pituus wysokosc"
     " korgus augstums vyska magassag inaltime visina hoyde chieu_cao 수고"
     " boy ความสูง ارتفاع hvn 树高 樹高 высота",
     "pom_m": "pom hom measurement_height height_of_measurement point_of_measurement dbh_height dbh_ht"
@@ -102,7 +102,7 @@ _ELSE = (
     "crown canopy copa couronne houppier krone kronen tajuk branch rama galho stump tocon root prev previous"
     " prior last initial growth gr agr rgr increment incr inc"
     " var gini change dif diff delta error err sd se cv sq squared log ln"
-    " class"
+    " class stufe stufen"
     " classe clase cat category code flag check method note notes comment comments qmd dominant dom break"
     " broken bark pred predicted fitted model rank id ratio"
 )

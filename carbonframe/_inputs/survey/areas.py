@@ -8,7 +8,7 @@ from carbonframe._inputs.inventory.sheet_settings import Nest
 from carbonframe._inputs.inventory.subplots import is_whole_plots
 from carbonframe._inputs.sheets.loose import tokens, unit_among
 from carbonframe._inputs.sheets.roles import names_level
-from carbonframe._inputs.sheets.units import factor, squash
+from carbonframe._inputs.sheets.units import factor, shown, squash
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, score, stated_unit, take
 from carbonframe._inputs.survey.page import NUMBER, Cells
 from carbonframe._inputs.survey.reading import Reading, Use
@@ -39,6 +39,27 @@ def find_areas(reading: Reading) -> None:
             _take_area(reading, whose, cells)
     if not _has_size(reading):
         _radius_or_sides(reading)
+    _prefer_the_measured_parts(reading, areas)
+
+
+def _prefer_the_measured_parts(reading: Reading, areas: list[Cells]) -> None:
+    """The sheet gives the sizes of both plots and subplots, and has only a few of each plot's subplots."""
+    use = reading.get("plot_area_m2")
+    if use is None or use.is_settled or len(use.cells) > 1 or not reading.get("subplot"):
+        return
+    whole, page = use.cells[0], reading.page
+    for cells in (c for c in areas if c is not whole and c.median and names_level(c.header, "subplot")):
+        parts = page.groups([*reading.visit, *reading.key("subplot")]) / page.groups(reading.visit)
+        is_alike = stated_unit(cells, use.name) == stated_unit(whole, use.name)
+        if is_alike and parts * cells.median <= 0.5 * whole.median and _is_size_of_plots(reading, cells):
+            use.cells, reading.sheets["areas_are"] = [cells], "subplots"
+            reading.forget_doubts(whole)
+            reading.leave_unread(whole)
+            reading.doubt(
+                f'The subplots with trees cover little of "{whole.header}", so only they count as measured.'
+                f' "{cells.header}" was read in {shown(use.unit or "m2")}.'
+            )
+            return
 
 
 def _has_size(reading: Reading) -> bool:

@@ -147,6 +147,13 @@ def _only_sounds_like_a_count(cells: Cells) -> bool:
     """The N of `CW_N` or `leaf N` is north or nitrogen, and a "nombre" may be a name."""
     if not cells.says("n nb nombre number trees stems") or cells.says("ha acre"):
         return False
+    if (
+        cells.distinct == 1
+        and cells.filled == 1
+        and len(tokens(cells.header)) > 1
+        and "count" not in cells.roles
+    ):
+        return True  # The number of a site.
     if cells.roles.keys() - {"count", "tree", "stem"} or max(cells.roles.values(), default=0) > 0.6:
         return False
     return not cells.is_numeric or (not cells.is_whole and cells.distinct > 10)

@@ -8,13 +8,13 @@ from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, score
-from carbonframe._inputs.survey.levels import possible_levels
+from carbonframe._inputs.survey.levels import is_in_blocks, possible_levels
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
 
 _MOST_OF_A_LONE_PLOT_M2_HA = 100
 # Over this, another column may split them. Less is needed where no header says that they are plots.
-_MOST_OF_PLOTS_M2_HA, _MOST_OF_SITES_M2_HA = 150, 80
+_MOST_OF_PLOTS_M2_HA, _MOST_OF_SITES_M2_HA, _MOST_WITHIN_SUBPLOTS_M2_HA = 150, 80, 60
 _PARTS = "section sector quarter quadrant cuadrante quadrante cell block module"
 _LEAST_PARTED_M2 = 1000
 _ONE_PLOT = "All rows count as one plot"
@@ -90,15 +90,17 @@ def _split_crowded_plots(reading: Reading, plot: Use) -> None:
     """
     page, area_m2 = reading.page, reading.facts.plot_area_m2
     is_named = _is_named(plot)
-    if (basal := basal_area_m2_ha(reading) or 0) <= (
-        _MOST_OF_PLOTS_M2_HA if is_named else _MOST_OF_SITES_M2_HA
-    ):
+    subplot = reading.cells("subplot")
+    most = _MOST_OF_PLOTS_M2_HA if is_named else _MOST_OF_SITES_M2_HA
+    if subplot and is_in_blocks(reading, subplot):  # It lies around the plots, going by the rows' order.
+        is_named, most = False, _MOST_WITHIN_SUBPLOTS_M2_HA
+    if (basal := basal_area_m2_ha(reading) or 0) <= most:
         return
     visits = page.groups(reading.visit)
     may_be_dense = not area_m2 or page.rows / visits * 1e4 / area_m2 > 3000
     if is_named and not may_be_dense:
         return
-    subplot, fitting, in_blocks = reading.cells("subplot"), [], []
+    fitting, in_blocks = [], []
     for cells in filter(None, [subplot, *possible_levels(reading)]):
         key = [*reading.visit, cells.sql]
         if 5 < basal * visits / (parts := page.groups(key)) < 80:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from carbonframe._inputs.inventory.visit_names import says_when
-from carbonframe._inputs.sheets.derived import PREFIX, SUFFIX, prefix_of
+from carbonframe._inputs.sheets.derived import PREFIX, SUFFIX, prefix_of, suffix_of
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
@@ -62,12 +62,21 @@ def _split_plots_names(reading: Reading) -> bool:
     found = plot.cells[-1:] if plot else [cells for cells in reading.free if cells.says("plot")]
     if (plot and plot.is_settled) or page.find(SHEET_NAME):
         return False
-    for cells in (c for c in found if not c.is_added and c.share(_PLOT_AND_YEAR.fullmatch) == 1):
-        if page.groups([prefix_of(cells.sql)]) <= 0.7 * cells.distinct:
+    for cells in (c for c in found if not c.is_added and _ends_in_a_visit(reading, c)):
+        if page.groups([prefix_of(cells.sql)]) <= 0.8 * cells.distinct:
             reading.read("plot", *(plot.cells[:-1] if plot else ()), page.derive(cells.header + PREFIX))
             reading.read("campaign", page.derive(cells.header + SUFFIX))
             reading.leave_unread(cells)
             reading.forget_doubts(cells)
-            reading.doubt(f'Each "{cells.header}" was taken to name a plot, and the year of a visit to it.')
+            reading.doubt(f'Each "{cells.header}" was taken to name a plot, and a visit to it.')
             return True
     return False
+
+
+def _ends_in_a_visit(reading: Reading, plots: Cells) -> bool:
+    """In a year, or in what a column of campaigns has on the same row."""
+    of_visits = (c for c in reading.free if c.roles.keys() & {"campaign", "visit"} and c.distinct > 1)
+    return plots.share(_PLOT_AND_YEAR.fullmatch) == 1 or any(
+        reading.page.one(f"bool_and({suffix_of(plots.sql)} IS NOT DISTINCT FROM {cells.sql})")[0]
+        for cells in of_visits
+    )

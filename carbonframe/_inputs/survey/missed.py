@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import combinations
+
 from carbonframe._base.core.sql import literal
 from carbonframe._inputs.inventory.codes import status_of
 from carbonframe._inputs.sheets.headers import mapping_value
@@ -27,6 +29,7 @@ from carbonframe._inputs.survey.visits import date_by_name
 _REPLICATES = "rep reps replicate replication block bloc bloque bloco blok repeticion repeticao"
 _CROSSED = ((TREATMENTS, _REPLICATES), ("row", "col column"))
 _MOST_VISITS = 30
+_MOST_OUTER = 6
 
 
 def find_missed_levels(reading: Reading) -> None:
@@ -149,7 +152,7 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
         if share <= min(left.values()) + 0.02 and share < 0.25 * repeats
     ]
     if not found:
-        return False
+        return _find_sites_on_a_grid(reading, key, repeats)
     cells, tree, plot = found[0], reading.get("tree"), reading.get("plot")
     because = f'Tags repeat within a plot while "{cells.header}" changes, so it was taken to tell apart'
     is_per_row = reading.page.runs([*reading.visit, cells.sql]) > reading.page.rows / 3
@@ -182,6 +185,22 @@ def _explain_repeats(reading: Reading, key: list[str], repeats: float) -> bool:
     else:
         return False
     return True
+
+
+def _find_sites_on_a_grid(reading: Reading, key: list[str], repeats: float) -> bool:
+    """Two columns together may name a site, such as a cluster's line and place on it."""
+    if (plot := reading.get("plot")) is None or plot.is_settled:
+        return False
+    outer = [cells for cells in possible_levels(reading) if is_in_blocks(reading, cells)][-_MOST_OUTER:]
+    for pair in combinations(sorted(outer, key=lambda cells: cells.index), 2):
+        if share_repeated(reading, [*key, *(cells.sql for cells in pair)]) < 0.1 * repeats:
+            plot.cells[:0] = pair
+            reading.doubt(
+                f'Tags repeat within a plot while "{pair[0].header}" or "{pair[1].header}" changes, so they'
+                " were taken to tell apart plots."
+            )
+            return True
+    return False
 
 
 def _are_visits(reading: Reading, key: list[str], cells: Cells) -> bool:

@@ -16,6 +16,7 @@ _STUMPS = "stumps?|toc[oó]n|toco|souche"
 _CLIMBER = re.compile(rf"(?i)\b({_CLIMBERS})\b")
 # The whole of a name, since "vine maple" is a tree.
 _NO_TREE = re.compile(rf"(?i)((unknown|unidentified) )?({_CLIMBERS}|{_STUMPS})([ _](spp?|species))?[ .\d]*")
+_TREE = re.compile("(?i)trees?|arbres?|[aá]rbol|[aá]rvore")
 _MOST_CLASSES = 12
 _SIZES = ("dbh_cm", "girth_cm")
 
@@ -24,6 +25,11 @@ def leave_out_others(reading: Reading) -> None:
     """No equation for trees weighs a liana or a stump."""
     for cells in candidates(reading, "life_form"):
         _leave_out(reading, cells, [text for text in cells.values if _CLIMBER.search(text)])
+    for cells in [c for c in reading.free if 1 < c.distinct <= _MOST_CLASSES and c.filled > 0.9]:
+        is_of_forms = any(_TREE.fullmatch(text) for text in cells.values)
+        _leave_out(
+            reading, cells, [text for text in cells.values if is_of_forms and _CLIMBER.fullmatch(text)]
+        )
     if names := reading.cells("species"):
         _leave_out(reading, names, [text for text in names.values if _NO_TREE.fullmatch(text)])
 

@@ -206,14 +206,29 @@ def _is_copy(page: Page, other: Page) -> bool:
     """Its trees are on another sheet too, on the same plots. Years in the names show two visits instead."""
     mine = [_best(page, "plot"), _best(page, "tree"), _diameter(page)]
     pairs = [(cells, theirs) for cells in mine if cells and (theirs := counterpart(cells, other))]
-    if len(pairs) < 2 or pairs[0][0] is not (mine[0] or mine[1]) or pairs[-1][0] is not mine[2]:
+    if not pairs or pairs[-1][0] is not mine[2] or (YEAR.search(_title(page)) and YEAR.search(_title(other))):
         return False
-    if YEAR.search(_title(page)) and YEAR.search(_title(other)):
-        return False
+    if len(pairs) < 2 or pairs[0][0] is not (mine[0] or mine[1]):
+        return not mine[0] and _is_an_extract(page, other, *pairs[-1])
     ours, others = (f"hash({', '.join(pair[side].sql for pair in pairs)})" for side in (0, 1))
     return bool(
         (page.one(f"avg(({ours} IN (SELECT {others} FROM {other.relation}))::INTEGER)")[0] or 0) > 0.9
     )
+
+
+def _is_an_extract(page: Page, other: Page, size: Cells, theirs: Cells) -> bool:
+    """With no plots or tags to go by: its sizes recur with their labels, and sizes a step away do not."""
+    labels = (c for c in page.columns if c.roles.keys() & {"species", "year", "site"} and c.filled > 0.8)
+    pairs = [(cells.sql, own.sql) for cells in labels if (own := counterpart(cells, other))]
+    ours, others = ("".join(f", {pair[side]}" for pair in pairs) for side in (0, 1))
+    known = f"SELECT hash(round({theirs.number}, 2){others}) FROM {other.relation}"
+
+    def found(step: float) -> float:
+        is_known = f"hash(round({size.number} + {step}, 2){ours}) IN ({known})"
+        return page.one(f"avg(({is_known})::INTEGER)", f"WHERE {size.number} > 0")[0] or 0
+
+    is_enough = len(size.numbers) >= (3 if len(pairs) > 1 else 5)
+    return is_enough and found(0) > 0.95 and found(1 if size.is_whole else 0.1) < 0.7
 
 
 def _stacked(pages: Sequence[Page]) -> Page:

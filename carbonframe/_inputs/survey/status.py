@@ -66,7 +66,8 @@ def find_status(reading: Reading) -> None:
             year = reading.year_of(cells)
             if not year and any(map(reading.year_of, named)):
                 continue
-            if (year or not reading.get("status")) and _is_a_status(reading, cells):
+            taken = [use.year for use in reading.uses if use.name == "status"]
+            if (year not in taken if year else not taken) and _is_a_status(reading, cells):
                 reading.read("status", cells, year=year or (years[-1] if years else None))
         if years and (undated := reading.cells("status")) and not reading.year_of(undated):
             reading.doubt(f'"{undated.header}" names no year, and was taken to be of {years[-1]}.')

@@ -71,12 +71,22 @@ def find_visits(reading: Reading) -> None:
     cells = reading.cells("date") or _years(reading)
     if cells and (dates := dates or read_dates(_all_values(reading, cells), None).read):
         _sort_by_date(reading, cells, dates)
-    for census in candidates(reading, "campaign", 1):
-        is_census = census.distinct <= _MOST_CAMPAIGNS and census not in reading.passed_over
-        if is_census and not reading.time and reading.page.varies_within(census, reading.visit):
+    _ask_about_censuses(reading)
+
+
+def _ask_about_censuses(reading: Reading) -> None:
+    for census in (c for c in candidates(reading, "campaign", 1) if c not in reading.passed_over):
+        if reading.time or not 1 < census.distinct <= _MOST_CAMPAIGNS:
+            continue
+        line = f'add campaign = "{census.header}" under [columns.trees].'
+        if reading.page.varies_within(census, reading.visit):
             reading.doubt(
-                f'The rows of a plot are added up, whatever their "{census.header}". If it names visits, add'
-                f' campaign = "{census.header}" under [columns.trees].'
+                f'The rows of a plot are added up, whatever their "{census.header}". If it names visits,'
+                f" {line}"
+            )
+        elif not reading.get("date") and 2 * census.distinct <= reading.page.groups(reading.visit):
+            reading.doubt(
+                f'All plots count as measured at one time, whatever their "{census.header}". If not, {line}'
             )
 
 
@@ -212,6 +222,9 @@ def _find_census(reading: Reading) -> None:
                 holds_years(cells) or cells.filled < 0.95 or cells.distinct > _MOST_CAMPAIGNS
             ):
                 continue
+            if not is_outright and _goes_with_the_species(reading, cells):
+                reading.passed_over.append(cells)
+                continue
             # A visit has many trees. A time of day, or the number of a measurement, has one.
             has_trees = page.groups([*plot, cells.sql]) <= page.rows / 2 and not cells.share(
                 lambda text: ":" in text
@@ -222,6 +235,13 @@ def _find_census(reading: Reading) -> None:
             if is_outright or (has_trees and recurs and page.varies_within(cells, plot) > 0.1):
                 reading.read("campaign", cells)
                 return
+
+
+def _goes_with_the_species(reading: Reading, cells: Cells) -> bool:
+    """As the name that the crew of an inventory gave it does."""
+    names = reading.cells("species")
+    is_many = names and names.distinct > 3 and cells.distinct > names.distinct / 2
+    return bool(names and is_many and reading.page.varies_within(cells, [names.sql]) < 0.2)
 
 
 def _is_one_of_a_series(reading: Reading, cells: Cells) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -21,7 +22,7 @@ def write_species(path: Path, names: Sequence[str], likely: Mapping[str, str], c
     for name in {" ".join(name.lower().split()): name for name in names}.values():
         own = likely.get(name, "")
         suggested = "" if " " in own else " or ".join(guesses(catalog, name))
-        rows.append([spreadsheet_text(name), own, "", suggested])
+        rows.append([name if re.fullmatch(r"-\d+", name) else spreadsheet_text(name), own, "", suggested])
     header = SPECIES_HEADERS[any(row[-1] for row in rows)]
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
         csv.writer(file).writerows([header, *(row[: len(header)] for row in rows)])

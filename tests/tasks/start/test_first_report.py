@@ -71,9 +71,9 @@ def test_of_undated_columns_that_grow_the_last_is_read_without_the_date_of_the_f
 
 @pytest.mark.parametrize(("others", "exit_code"), [(30, 0), (3, 1)])
 def test_a_misspelt_name_is_asked_about_only_if_its_trees_are_many(init, others, exit_code):
-    rows = [[1, "Fagus sylvatica", 20]] * others + [[1, "Chamaeciparis lawsoniana", 20]] * 2
+    rows = [[1, "Fagus sylvatica", 20]] * others + [[1, "Chamaeciparis", 20]] * 2
     project = init([["plot", "species", "dbh_cm"], *rows], *AREA, "--site", "43,-2.4")
-    assert (project.exit_code, "Chamaecyparis lawsoniana" in project.said) == (exit_code, True)
+    assert (project.exit_code, "Chamaecyparis" in project.said) == (exit_code, True)
 
 
 def test_one_failed_formula_in_hundreds_of_rows_is_set_aside(init, tmp_path):

@@ -57,6 +57,16 @@ def test_a_code_in_doubt_is_left_to_the_user(init, site, names, filled):
     assert list(names_of(started(init, site, *names))) == filled
 
 
+def test_a_hyphen_may_stand_between_a_genus_and_its_epithet(init):
+    assert "weighed as any tree" not in started(init, "-9.5,37.5", "Combretum-zeyheri", "Grewia-sp.").said
+
+
+def test_a_negative_code_is_written_so_that_it_can_be_named(init):
+    project = started(init, OREGON, "-1", "Pinus ponderosa")
+    project.load()
+    assert project.found("unused_species") == []
+
+
 def test_suggested_species_are_read_only_once_they_are_copied_to_the_names(init):
     project = started(init, PANAMA, "FAGSYL", "ACSA", "XQZZ")
     assert 'ACSA (is it "Acer saccharinum" or "Acer saccharum"?)' in project.said

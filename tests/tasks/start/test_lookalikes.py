@@ -70,3 +70,45 @@ def test_units_that_are_too_full_for_the_sheets_own_area_are_split(init, header,
         return ["North", f"A{t.p}0", t.s, t.d, size]
 
     check(init(once(f"Unit,Gd Pt,Species,DBH,{header}", row)))
+
+
+def test_the_name_that_an_inventory_gave_a_species_is_no_campaign(init):
+    names = ["Celtis zenkeri", "Coelocaryon preussii", "Dasylepis seretii", "Staudtia kamerunensis"]
+    rows = once(
+        "Plot,nom_inventaire,nom_scientifique,DBH", lambda t: [t.p, f"N{t.n % 4}", names[t.n % 4], t.d]
+    )
+    check(init(rows, *AREA))
+
+
+def test_a_subunit_that_lies_around_the_plots_is_their_site(init):
+    rows = once("subunidade,N_parcela,Species,DBH", lambda t: ["NSL"[(t.p - 1) // 2], 1 + t.p % 2, t.s, t.d])
+    check(init(rows, *AREA))
+
+
+def test_two_columns_together_name_a_cluster(init):
+    def row(t, plot):
+        return [210 + t.p % 2, 300 + (t.p - 1) // 2, plot, t.n, t.s, t.d]
+
+    rows = [row(t, plot) for p in range(1, 7) for plot in (1, 2) for t in TREES if t.p == p]
+    project = init([["clusx", "clusy", "plot", "tree", "Species", "DBH"], *rows], *AREA)
+    assert project.load().groupby("plot").size().tolist() == [21] * 12
+
+
+def test_only_the_measured_square_of_a_large_plot_counts(init):
+    header = "parcelle,surface_parcelle_m2,carre,surface_carre_m2,Species,DBH"
+    check(init(once(header, lambda t: [t.p, 1600, 10 + t.p, 400, t.s, t.d])))
+
+
+def test_climbers_are_left_out_under_any_header(init):
+    climbers = [[t.p, t.s, 12, "cipó"] for t in TREES[::9]]
+    check(init([*once("Plot,Species,DBH,tipo", lambda t: [*t.own, "árvore"]), *climbers], *AREA))
+
+
+def test_positions_that_r_wrote_without_quotes_shift_no_column(init, tmp_path):
+    lines = [
+        f'"{n}",{t.p},"{t.s}",{t.d},{t.h},c({n}.5, {"NaN" if n == 3 else -n})' for n, t in enumerate(TREES, 1)
+    ]
+    (path := tmp_path / "sf.csv").write_text("\n".join(['"","plot","sp","dbh","h","geometry"', *lines, ""]))
+    project = init(path, *AREA)
+    check(project)
+    assert project.exit_code == 0

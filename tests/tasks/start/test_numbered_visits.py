@@ -79,3 +79,26 @@ def test_plots_of_one_long_survey_count_together_though_one_was_seen_twice(init)
 def test_plots_that_were_each_measured_once_over_many_years_are_one_campaign(init):
     years = {1: 2003, 2: 2008, 3: 2008, 4: 2008, 5: 2014, 6: 2014}
     check(init(once("Plot,Species,DBH,year", lambda t: [*t.own, years[t.p]]), *AREA))
+
+
+def test_a_plots_name_that_ends_in_its_inventory_is_one_plot_at_both(init):
+    rows = [
+        [f"IFN{n}", f"15_{t.p}_IFN{n}", t.s, d]
+        for n in (2, 3)
+        for t in TREES
+        for d in [(t.before, t.d)[n - 2]]
+    ]
+    check(init([["INVENTORY_ID", "PLOT_ID", "Species", "DBH"], *rows], *AREA))
+
+
+def test_an_inventory_whose_plots_do_not_recur_is_asked_about(init):
+    project = init(once("Inventory no,Plot,Species,DBH", lambda t: [f"N{1 + t.p // 4}", *t.own]), *AREA)
+    assert 'add campaign = "Inventory no"' in project.doubts
+
+
+def test_of_two_columns_of_one_year_the_plainer_is_the_status(init):
+    def row(t):
+        return [t.p, t.s, t.before, t.d, "ALIVE", "DEAD" if t.dead else "ALIVE", ("SD", "H")[t.n % 2]]
+
+    project = init(once("Plot,Species,DBH99,DBH11,STAT99,STAT11,COND11", row), *AREA)
+    check(project, [t for t in TREES if not t.dead])

@@ -1,6 +1,7 @@
 """Synthetic workbooks whose sheets must be read together. All values are by hand."""
 
 import pytest
+from tasks.start.plain import TREES
 
 AREA = ("--plot-area-m2", 1000)
 OAK = "Quercus robur"
@@ -57,3 +58,12 @@ def test_saplings_that_do_not_fit_the_visits_leave_a_report_of_the_trees(init):
     project = init(trees_and_saplings(saplings), *AREA)
     assert (project.exit_code, len(project.load())) == (0, 60)
     assert "The stock lacks the trees on Saplings" in project.doubts and "lacks the trees" in project.said
+
+
+def test_extracts_of_a_list_with_no_plots_or_tags_are_not_added_to_it(init):
+    rows = [[year, t.s, d] for t in TREES for year, d in ((2015, t.before), (2020, t.d))]
+    sheets = {"all": rows, "2015": rows[::2], "oaks": [row for row in rows if row[1] == "Quercus robur"]}
+    project = init(
+        {name: [["year", "species", "dbh"], *own] for name, own in sheets.items()}, "--plot-area-m2", 2400
+    )
+    assert project.load().groupby("campaign").size().tolist() == [len(TREES)] * 2

@@ -37,7 +37,7 @@ def test_a_tally_with_a_column_for_each_species_is_read(init):
 
 def test_a_tally_under_codes_is_known_by_its_scale_of_sizes(init):
     rows = [[1, dbh, dbh % 3, 2 if dbh == 10 else 4 if dbh == 12 else ""] for dbh in range(10, 19)]
-    project = init([["plot", "dbh_cm", "Ei", "Bu"], *rows], *AREA)
+    project = init([["plot", "dbh_cm", "Ei", "Bu"], *rows], *AREA, "--site", "50,10")
     assert "has each size once" in project.doubts and "unidentified" not in project.doubts
     assert project.load().groupby("species").per_ha.sum().to_dict() == {"Ei": 9 * 25, "Bu": 6 * 25}
 
