@@ -43,7 +43,7 @@ MEASURES = {
     " circunferencia circunf circonferenza umfang perimeter perimetro perimetre pap pbh keliling omtrek"
     " obwod obvod omkrets ymparysmitta chu_vi cevre เส้นรอบวง محیط محيط окружность 周囲長 胸围",
     "height_m": "height heights ht hgt hght htot htotal tht totht hauteur haut altura alturas hohe hoehe"
-    " totalh baumhohe altezza tinggi hoogte hojd pituus wysokosc"
+    " hei totalh baumhohe altezza tinggi hoogte hojd pituus wysokosc"
     " korgus augstums vyska magassag inaltime visina hoyde chieu_cao 수고"
     " boy ความสูง ارتفاع hvn 树高 樹高 высота",
     "pom_m": "pom hom measurement_height height_of_measurement point_of_measurement dbh_height dbh_ht"
@@ -125,9 +125,9 @@ OTHERWISE = {
     "length": "crown copa leaf bole stem log tree branch",
     "width": "crown copa canopy leaf ring bark",
     "date": "plant planted planting plantation plantacion plantio birth death entry entered modified created"
-    " updated edited submission established sown prev previous fire burn",
+    " updated edited submission established sown prev previous fire burn mort mortality died",
     "year": "plant planted planting plantation plantacion plantio birth death established age per prev"
-    " previous fire burn since",
+    " previous fire burn since mort mortality died",
     "campaign": "date fecha data type method crew area note notes comment comments",
     "visit": "code flag date height type method crew point start end submission",
     "status": "tag crown copa stand masa plot site iucn conservation native taxonomic validation year date"

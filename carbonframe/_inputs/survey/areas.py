@@ -170,7 +170,7 @@ def _per_ha(reading: Reading, dbh_m: str) -> str | None:
     area = _area_m2(reading) or reading.facts.plot_area_m2 or reading.constants.get("plot_area_m2")
     whole = f"1e4 / nullif({area}, 0)" if area else None
     cases = []
-    for nest in sorted(map(Nest.model_validate, reading.facts.nests), key=lambda own: -own.min_dbh_cm):
+    for nest in sorted(map(Nest.model_validate, reading.nests), key=lambda own: -own.min_dbh_cm):
         own = f"1e4 / {nest.size_m2}" if nest.size_m2 else whole or "NULL"
         own = f"{nest.baf_m2_ha} / nullif(pi() / 4 * {dbh_m} ^ 2, 0)" if nest.baf_m2_ha else own
         cases.append(f"WHEN {dbh_m} >= {nest.min_dbh_cm / 100} THEN {own}")

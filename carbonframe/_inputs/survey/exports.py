@@ -43,7 +43,7 @@ def recognise_export(reading: Reading) -> None:
         reading.export = FIA
     elif is_neon(page):
         _neon(reading)
-    elif _has(page, "TreeID", "Census No", "D4", "F1"):
+    elif _has(page, "TreeID", "Census No", "F1") and page.find("D4", "DBH4"):
         _forestplots(reading)
     elif _has(page, "treeID", "stemID", "dbh") and page.find("quadrat", "QuadratName", "gx", "PX"):
         _forestgeo(reading)
@@ -106,7 +106,7 @@ def _forestplots(reading: Reading) -> None:
     _fix(reading, "species", "Species")
     _fix(reading, "campaign", "Census No")
     _fix(reading, "date", "Census Date")
-    _fix(reading, "dbh_cm", "D4", unit="mm")
+    _fix(reading, "dbh_cm", "D4", "DBH4", unit="mm")
     _fix(reading, "height_m", "Height", unit="m")
     _fix(reading, "status", "F1")
     if (status := reading.cells("status")) and status.header == "F1":

@@ -18,6 +18,7 @@ from carbonframe._inputs.survey import (
     fit,
     flags,
     further_stems,
+    imperial,
     levels,
     missed,
     names,
@@ -98,6 +99,8 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     unmeasured.set_small_aside(reading)
     areas.find_areas(reading)
     units.find_units(reading)
+    imperial.follow_the_inches(reading)
+    imperial.find_prism(reading)
     no_values.find_impossible(reading)
     no_values.find_lost_points(reading)
     stated_areas.find_stated_area(reading)

@@ -66,6 +66,7 @@ def find_sizes(reading: Reading) -> None:
         found = [c for c in candidates(reading, name, 0.3) if score(c, name) == OUTRIGHT or holds_sizes(c)]
         if name == "height_m":
             found = [c for c in found if score(c, name) > 0.6 or c.median < 70]
+            found = [c for c in found if not _is_a_summary(reading, c, found)]
         else:
             found.sort(key=lambda cells: bool(_LOW.search(cells.header)))
         if name == "girth_cm" and reading.get("dbh_cm"):
@@ -82,6 +83,11 @@ def find_sizes(reading: Reading) -> None:
         for use in reading.uses:
             use.year = None
     explain_several(reading)
+
+
+def _is_a_summary(reading: Reading, cells: Cells, heights: list[Cells]) -> bool:
+    """A cell or two beside a list, where another column has many heights."""
+    return cells.filled * reading.page.rows < 10 and any(c.filled > 10 * cells.filled > 0 for c in heights)
 
 
 def _is_of_plots(reading: Reading, cells: Cells) -> bool:
@@ -143,7 +149,8 @@ def _choose(reading: Reading, name: str, found: list[Cells]) -> None:
     reading.read(
         name, *chosen, unit=stated_unit(chosen[0], name), year=next(iter(years)) if len(years) == 1 else None
     )
-    if min(score(cells, name) for cells in chosen) < 0.5 and len(chosen) == 1:
+    is_a_letter = name == "girth_cm" and len(chosen[0].header) == 1
+    if (is_a_letter or min(score(cells, name) for cells in chosen) < 0.5) and len(chosen) == 1:
         reading.doubt(f'"{chosen[0].header}" was taken for {name.rpartition("_")[0]}, as the closest header.')
     if name != "height_m" and len(chosen) == 1 and _LOW.search(chosen[0].header):
         reading.doubt(
@@ -175,11 +182,24 @@ def _without_copies(reading: Reading, family: list[Cells], name: str) -> list[Ce
             and _agree(reading, own, cells)
             for own in kept
         )
+        is_copy = is_copy or any(_is_worked_out(reading, own, cells) for own in kept)
         if not is_copy and (twin := next((own for own in kept if _are_equal(reading, own, cells)), None)):
             reading.doubt(f'"{cells.header}" repeats "{twin.header}" on nearly every row, and was not read.')
         elif not is_copy:
             kept.append(cells)
     return [cells for cells in family if cells in kept]
+
+
+def _is_worked_out(reading: Reading, size: Cells, other: Cells) -> bool:
+    """Tables for fitting a model have a square beside the diameter, or a ratio that every tree has."""
+    if other.median < 2 * size.median:
+        return (
+            0 < other.median < 0.15 * size.median
+            and other.filled > 0.9 * size.filled
+            and other.numbers[0] > 0
+        )
+    apart = f"median(abs({other.number} / {size.number} ^ 2 - 1))"
+    return (found := reading.page.one(apart, f"WHERE {size.number} > 0")[0]) is not None and found < 0.01
 
 
 def _are_equal(reading: Reading, one: Cells, other: Cells) -> bool:

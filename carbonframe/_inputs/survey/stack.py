@@ -218,14 +218,15 @@ def _is_copy(page: Page, other: Page) -> bool:
 
 def _is_an_extract(page: Page, other: Page, size: Cells, theirs: Cells) -> bool:
     """With no plots or tags to go by: its sizes recur with their labels, and sizes a step away do not."""
-    labels = (c for c in page.columns if c.roles.keys() & {"species", "year", "site"} and c.filled > 0.8)
+    labels = (c for c in page.columns if c.roles.keys() & {"species", "year", "site"} and c.filled > 0.5)
     pairs = [(cells.sql, own.sql) for cells in labels if (own := counterpart(cells, other))]
     ours, others = ("".join(f", {pair[side]}" for pair in pairs) for side in (0, 1))
     known = f"SELECT hash(round({theirs.number}, 2){others}) FROM {other.relation}"
 
     def found(step: float) -> float:
         is_known = f"hash(round({size.number} + {step}, 2){ours}) IN ({known})"
-        return page.one(f"avg(({is_known})::INTEGER)", f"WHERE {size.number} > 0")[0] or 0
+        trees = " AND ".join([f"{size.number} > 0", *(f"{own} IS NOT NULL" for own, _ in pairs)])
+        return page.one(f"avg(({is_known})::INTEGER)", f"WHERE {trees}")[0] or 0
 
     is_enough = len(size.numbers) >= (3 if len(pairs) > 1 else 5)
     return is_enough and found(0) > 0.95 and found(1 if size.is_whole else 0.1) < 0.7

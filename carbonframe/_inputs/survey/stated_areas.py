@@ -21,7 +21,7 @@ _SMALLEST_M2, _LARGEST_M2 = 10, 10_000
 
 def find_stated_area(reading: Reading) -> None:
     """Only if all that the file says gives one size. Two may be nests."""
-    if reading.has_plot_sizes or reading.facts.plot_area_m2 or reading.facts.nests:
+    if reading.has_plot_sizes or reading.facts.plot_area_m2 or reading.nests:
         return
     found = [*_in_texts(reading), *_by_diameter(reading), *_by_basal_area(reading)]
     if found and all(math.isclose(own, found[0][0], rel_tol=0.01) for own, _ in found):

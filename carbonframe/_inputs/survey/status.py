@@ -157,7 +157,7 @@ def _ask_about_unread(reading: Reading, is_unsure: bool) -> None:
 def _is_a_status(reading: Reading, cells: Cells) -> bool:
     """A column with a status's header may hold a province, a forest's condition, or grades of health."""
     said, match = set(own_words(cells.header)), known_match(cells.header)
-    if _is_of_the_species(reading, cells):
+    if _is_of_the_species(reading, cells) or _is_a_share(cells):
         return False
     if (score(cells, "status") == OUTRIGHT and cells.distinct > 1) or any(
         meaning_of(t) in ("dead", "missing") for t in cells.values
@@ -178,6 +178,11 @@ def _is_a_status(reading: Reading, cells: Cells) -> bool:
     return (
         is_coded and is_plain and (cells.filled < 0.9 or reading.page.varies_within(cells, reading.visit) > 0)
     )
+
+
+def _is_a_share(cells: Cells) -> bool:
+    is_headed = "%" in cells.header or cells.says("pct percent percentage")
+    return is_headed and cells.is_numeric and cells.distinct > 2
 
 
 def _is_of_the_species(reading: Reading, cells: Cells) -> bool:

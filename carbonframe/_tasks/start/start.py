@@ -146,7 +146,7 @@ def _read(
         main = found.readings[0]
         columns, layout = list(column_readings(main)), layout_in_words(found.readings)
         has_areas = bool(main.get("stand_area_ha"))
-        has_plot_areas = facts.plot_area_m2 or facts.nests or main.has_plot_sizes
+        has_plot_areas = facts.plot_area_m2 or main.nests or main.has_plot_sizes
     names = found.files
     if "source" not in found.settings:
         names = {source: f"trees{source.suffix.lower() if source.suffix.lower() in SUFFIXES else '.csv'}"}

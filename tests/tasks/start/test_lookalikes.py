@@ -112,3 +112,27 @@ def test_positions_that_r_wrote_without_quotes_shift_no_column(init, tmp_path):
     project = init(path, *AREA)
     check(project)
     assert project.exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [
+        ("D2", lambda t: round(t.d**2, 2)),
+        ("d/D", lambda t: round(t.d / (20 + t.p), 3)),
+        ("deadwood%", lambda t: 5 * (t.n % 7)),
+        ("MORT_DATE", lambda t: 2000 + t.n),
+    ],
+)
+def test_a_square_a_share_and_a_year_of_death_are_no_stem_status_or_visit(init, header, value):
+    project = init(once(f"Plot,Species,D,{header}", lambda t: [*t.own, value(t)]), *AREA)
+    check(project)
+    assert project.exit_code == 0
+
+
+def test_a_mean_height_beside_the_list_does_not_hide_the_trees_own(init):
+    rows = once("Plot,Species,DBH,height1_m,HEIGHT", lambda t: [*t.own, t.h, 17.2 if t is TREES[0] else ""])
+    assert init(rows, *AREA).load().height_m.tolist() == [t.h for t in TREES]
+
+
+def test_a_lone_letter_is_taken_for_a_girth_only_with_a_doubt(init):
+    assert '"C" was taken for girth' in init(once("Plot,Species,C", lambda t: t.own), *AREA).doubts

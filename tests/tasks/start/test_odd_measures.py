@@ -82,3 +82,30 @@ def test_a_column_of_units_names_no_plots(init):
     header = "eventID,scientificName,measurementType,measurementValue,measurementUnit"
     rows = once(header, lambda t: [f"E{t.p}", t.s, "DBH", t.d, "cm"])
     check(init([*rows, *([f"E{t.p}", t.s, "height", t.h, "m"] for t in TREES)], *AREA))
+
+
+def in_inches(header, value):
+    return once(f"Plot,Species,DBH_in,{header}", lambda t: [t.p, t.s, round(t.d / 2.54, 3), value])
+
+
+# 400 m² is 0.098842 acres, a circle of 37.02 ft, and 10.117 trees per acre.
+@pytest.mark.parametrize(("header", "value"), [("EXPF", 10.117), ("Radius", 37.02), ("Plot size", 0.098842)])
+def test_beside_inches_a_bare_size_of_the_plots_is_in_feet_or_acres(init, header, value):
+    project = init(in_inches(header, value))
+    check(project)
+    assert "since the diameters are in inches" in project.doubts
+
+
+@pytest.mark.parametrize(("header", "value"), [("TPH", 25), ("Radius", 11.284), ("Plot size (ha)", 0.04)])
+def test_beside_inches_metric_plots_stay_metric(init, header, value):
+    check(init(in_inches(header, value)))
+
+
+@pytest.mark.parametrize(
+    ("sheet", "baf_m2_ha"),
+    [(in_inches("BAF", 5), 1.14784), (once("Plot,Species,DBH,BAF", lambda t: [*t.own, 2]), 2)],
+)
+def test_one_basal_area_factor_on_all_rows_is_the_prism(init, sheet, baf_m2_ha):
+    trees = init(sheet).load()
+    basal_m2_ha = (math.pi * (trees.dbh_cm / 200) ** 2 * trees.per_ha).sum()
+    assert basal_m2_ha == pytest.approx(len(TREES) * baf_m2_ha, rel=1e-4)
