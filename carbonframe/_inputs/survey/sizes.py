@@ -182,8 +182,9 @@ def _without_copies(reading: Reading, family: list[Cells], name: str) -> list[Ce
             and _agree(reading, own, cells)
             for own in kept
         )
-        is_copy = is_copy or any(_is_worked_out(reading, own, cells) for own in kept)
-        if not is_copy and (twin := next((own for own in kept if _are_equal(reading, own, cells)), None)):
+        if any(_is_worked_out(reading, own, cells) for own in kept):
+            reading.leave_unread(cells)
+        elif not is_copy and (twin := next((own for own in kept if _are_equal(reading, own, cells)), None)):
             reading.doubt(f'"{cells.header}" repeats "{twin.header}" on nearly every row, and was not read.')
         elif not is_copy:
             kept.append(cells)
