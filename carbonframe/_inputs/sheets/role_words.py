@@ -125,9 +125,10 @@ OTHERWISE = {
     "length": "crown copa leaf bole stem log tree branch",
     "width": "crown copa canopy leaf ring bark",
     "date": "plant planted planting plantation plantacion plantio birth death entry entered modified created"
-    " updated edited submission established sown prev previous fire burn mort mortality died",
+    " updated edited submission established sown prev previous fire burn mort mortality died pith"
+    " inner ring",
     "year": "plant planted planting plantation plantacion plantio birth death established age per prev"
-    " previous fire burn since mort mortality died",
+    " previous fire burn since mort mortality died pith inner ring origin recruit",
     "campaign": "date fecha data type method crew area note notes comment comments",
     "visit": "code flag date height type method crew point start end submission",
     "status": "tag crown copa stand masa plot site iucn conservation native taxonomic validation year date"

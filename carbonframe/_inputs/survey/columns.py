@@ -19,6 +19,11 @@ OUTRIGHT = 3
 """The score of a header that is one of carbonframe's own. It is believed, whatever its values."""
 # The unit in "diameter at 1.3 m" is that of the tape's height.
 _WHERE_TAKEN = re.compile(r"(?i)(?<!\d)(1[.,_ ]?[34]\d?[ _]?c?m|1m30|4[.,_ ]5[ _]?f(ee)?t)(?![a-z])")
+_OF_TREES = (
+    "sapling saplings seedling seedlings pole poles regen regeneration live alive plant plants palm palms ind"
+    " indiv individual individuals individuos individus arboles arvores arbres pies tiges baume stamme dbh"
+    " class species sp spp plot"
+)
 
 
 def _is_count(cells: Cells) -> bool:
@@ -26,9 +31,15 @@ def _is_count(cells: Cells) -> bool:
     return (
         cells.is_whole
         and cells.within(0, 1e4)
+        and not _counts_something_else(cells)
         and not (cells.says("freq frequency") and score(cells, "count") < 1)
         and (cells.share("1".__eq__) > 0.3 or cells.roles.get("count") != 0.6)
     )
+
+
+def _counts_something_else(cells: Cells) -> bool:
+    """As "cone count" does."""
+    return score(cells, "count") <= 0.5 and not cells.says(_OF_TREES)
 
 
 def _is_wood_density(cells: Cells) -> bool:
@@ -121,6 +132,7 @@ def find_plain_columns(reading: Reading) -> None:
                 f'"{cells.header}" has decimals, and was not read. If it is the trees that each row stands'
                 " for, name it as expansion_per_ha or expansion_per_acre under [columns.trees]."
             )
+    _ask_about_other_counts(reading)
     _find_decay_cut_short(reading)
     _pass_over_other_scales(reading)
     _ask_about_slopes(reading)
@@ -141,6 +153,15 @@ def find_plain_columns(reading: Reading) -> None:
             )
     if (use := reading.get("expansion_per_ha")) and {"tpa", "acre"} & set(tokens(use.cells[0].header)):
         use.unit = "per_acre"
+
+
+def _ask_about_other_counts(reading: Reading) -> None:
+    for cells in candidates(reading, "count") if not reading.get("count") else ():
+        if _counts_something_else(cells) and cells.is_whole and cells.numbers[0] >= 1 < cells.numbers[-1]:
+            reading.doubt(
+                f'Each row counts as one tree, whatever its "{cells.header}". If that is the number of trees,'
+                f" add count = {mapping_value(cells.header)} under [columns.trees]."
+            )
 
 
 def _only_sounds_like_a_count(cells: Cells) -> bool:
@@ -173,13 +194,19 @@ def _find_decay_cut_short(reading: Reading) -> None:
 def _pass_over_other_scales(reading: Reading) -> None:
     """One of carbonframe's own headers may stand over codes of another system."""
     scales = {
-        "decay_class": ("the classes 1 to 5", lambda cells: cells.is_whole and cells.numbers[-1] > 5),
+        "decay_class": ("the classes 1 to 5", _is_no_scale_of_decay),
         "ecodivision": ("Bailey's codes", lambda cells: not cells.share(ecodivision_of)),
     }
     for name, (scale, is_other) in scales.items():
         if (cells := reading.cells(name)) and not reading.is_settled(name) and is_other(cells):
             reading.drop(name)
             reading.doubt(f'"{cells.header}" was not read, since its values are not {scale}.')
+
+
+def _is_no_scale_of_decay(cells: Cells) -> bool:
+    """Under a bare "decay", 0 and 1 say whether a tree has any."""
+    is_either_or = len(tokens(cells.header)) == 1 and cells.filled > 0.9 and {*cells.numbers} == {0, 1}
+    return cells.is_whole and (cells.numbers[-1] > 5 or is_either_or)
 
 
 def is_own_slope(reading: Reading) -> bool:

@@ -25,6 +25,7 @@ from carbonframe._inputs.survey import (
     nests,
     no_trees,
     no_values,
+    other_dates,
     other_rows,
     sheet_names,
     sites,
@@ -79,7 +80,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     other_rows.empty_sums(reading)
     further_stems.find_sizes_of_stems(reading)
     missed.find_missed_levels(reading)
-    visits.drop_fixed_dates(reading)
+    other_dates.drop_fixed_dates(reading)
     missed.ask_about_blocks(reading)
     levels.drop_what_varies(reading)
     levels.drop_density_of_plots(reading)

@@ -17,6 +17,7 @@ from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.role_words import OTHERWISE
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, holds_years, score
 from carbonframe._inputs.survey.labelled_visits import find_visits_in_labels
+from carbonframe._inputs.survey.other_dates import pass_over_dates_of_trees
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, full_year, is_a_sample
 from carbonframe._inputs.survey.rounds import (
@@ -49,7 +50,7 @@ def find_visits(reading: Reading) -> None:
                 reading, use.cells[0], read_dates(_all_values(reading, use.cells[0]), None).read
             )
         return
-    _pass_over_first_sightings(reading)
+    pass_over_dates_of_trees(reading)
     dates = _find_dates(reading)
     if not reading.get("campaign") and "campaign" not in reading.constants:
         _find_census(reading)
@@ -90,18 +91,6 @@ def _ask_about_censuses(reading: Reading) -> None:
             )
 
 
-def _pass_over_first_sightings(reading: Reading) -> None:
-    """Where a row has all its tree's diameters, a date or a census may say when the tree was first seen."""
-    if not (reading.earlier_sizes and reading.diameter):
-        return
-    first, last = reading.earlier_sizes[0].sql, reading.diameter.cells[0].sql
-    for cells in [c for c in reading.free if c.roles.keys() & {"date", "year", "campaign", "visit"}]:
-        groups = f"""SELECT count({first}) / count(*) AS old FROM rows WHERE {last} IS NOT NULL
-                     GROUP BY {cells.sql} HAVING count(*) >= 10"""
-        if reading.page.query(f"SELECT min(old) < 0.05 AND max(old) > 0.5 FROM ({groups})")[0][0]:
-            reading.leave_unread(cells)
-
-
 def _is_counted_for_each_plot(reading: Reading, dates: dict[str, datetime.date]) -> bool:
     """One plot's third census may come before another's first. Only the dates then give campaigns."""
     census, day = reading.cells("campaign"), reading.cells("date")
@@ -113,18 +102,6 @@ def _is_counted_for_each_plot(reading: Reading, dates: dict[str, datetime.date])
             days[number].append(dates[text].toordinal())
     middles = [median(days[number]) for number in sorted(days)]
     return middles != sorted(middles)
-
-
-def drop_fixed_dates(reading: Reading) -> None:
-    """A year that is the same at all visits to a plot is of something else, such as its planting."""
-    page, day, plot = reading.page, reading.cells("date"), reading.key("stand", "plot")
-    campaign = reading.cells("campaign")
-    if day is None or campaign is None or day is campaign or "date" in reading.facts.columns:
-        return
-    if page.varies_within(campaign, plot) > 0.5 and not page.varies_within(day, plot):
-        reading.drop("date")
-        reading.forget_doubts(day)
-        reading.doubt(f'"{day.header}" is the same at every visit, and was not read as their date.')
 
 
 def date_by_name(reading: Reading, campaign: Cells) -> None:

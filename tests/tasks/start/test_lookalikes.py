@@ -120,10 +120,15 @@ def test_positions_that_r_wrote_without_quotes_shift_no_column(init, tmp_path):
         ("D2", lambda t: round(t.d**2, 2)),
         ("d/D", lambda t: round(t.d / (20 + t.p), 3)),
         ("deadwood%", lambda t: 5 * (t.n % 7)),
+        ("Year", lambda t: 1950 + int(t.d * 731) % 50),
+        ("Recruit year", lambda t: 2000 + 5 * (t.n % 3)),
+        ("Cone count", lambda t: 1 + t.n % 4),
+        ("Decay", lambda t: int(t.n % 5 == 0)),
+        ("Location", lambda t: "ABC"[t.n % 3]),
         ("MORT_DATE", lambda t: 2000 + t.n),
     ],
 )
-def test_a_square_a_share_and_a_year_of_death_are_no_stem_status_or_visit(init, header, value):
+def test_a_further_fact_about_each_tree_changes_no_stock(init, header, value):
     project = init(once(f"Plot,Species,D,{header}", lambda t: [*t.own, value(t)]), *AREA)
     check(project)
     assert project.exit_code == 0
@@ -136,3 +141,10 @@ def test_a_mean_height_beside_the_list_does_not_hide_the_trees_own(init):
 
 def test_a_lone_letter_is_taken_for_a_girth_only_with_a_doubt(init):
     assert '"C" was taken for girth' in init(once("Plot,Species,C", lambda t: t.own), *AREA).doubts
+
+
+def test_a_count_of_something_unknown_is_asked_about_and_the_advice_runs(init):
+    project = init(once("Plot,Species,DBH,Sprout count", lambda t: [*t.own, 1 + (t.n == 1)]), *AREA)
+    assert 'add count = "Sprout count"' in project.doubts
+    project.add("columns.trees", 'count = "Sprout count"')
+    assert project.load().per_ha.sum() == 25 * (len(TREES) + 6)
