@@ -61,9 +61,7 @@ def find_labels(reading: Reading) -> None:
     if subplot := reading.cells("subplot"):
         reading.drop("subplot")
         reading.read("plot", subplot)
-    elif (
-        found := grouping or _in_blocks_of_rows(reading) or sorted(labels("site"), key=lambda c: -c.distinct)
-    ):
+    elif found := grouping or in_blocks_of_rows(reading) or sorted(labels("site"), key=lambda c: -c.distinct):
         reading.read("plot", found[0])
         if found[0].distinct > 1:
             reading.doubt(f'No header says plot. "{found[0].header}" was taken to name the plots.')
@@ -84,7 +82,7 @@ def join_spellings(reading: Reading) -> None:
         )
 
 
-def _in_blocks_of_rows(reading: Reading) -> list[Cells]:
+def in_blocks_of_rows(reading: Reading) -> list[Cells]:
     """With no header to go by: a label that stays the same over a block of trees, and then never returns."""
     page = reading.page
     if page.find("_parent_index", "PARENT_KEY", SHEET_NAME):

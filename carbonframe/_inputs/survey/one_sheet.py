@@ -27,6 +27,7 @@ from carbonframe._inputs.survey import (
     no_values,
     other_dates,
     other_rows,
+    scattered,
     sheet_names,
     sites,
     sizes,
@@ -106,6 +107,7 @@ def read_page(page: Page, facts: Facts, constants: Mapping[str, str] | None = No
     no_values.find_lost_points(reading)
     stated_areas.find_stated_area(reading)
     areas.settle_subplots(reading)
+    scattered.drop_scattered_levels(reading)
     fit.fit_to_areas(reading)
     unnamed_plots.find_in_tags(reading)
     unnamed_plots.find_in_blocks(reading)

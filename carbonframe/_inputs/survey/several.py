@@ -176,6 +176,17 @@ def _stems_or_cross(reading: Reading, several: list[Cells]) -> None:
     elif (both < 0.8 * ones and not (is_close and both >= 20)) or (
         both >= 10 and not is_close and falling > 0.2 * both
     ):
+        _as_stems(reading, several)
+
+
+def _as_stems(reading: Reading, several: list[Cells]) -> None:
+    """Stems are numbered in a row. D6 beside D is the same stem, 6 m up."""
+    first, second = (int(number_in(cells.header) or 1) for cells in several[:2])
+    if (use := reading.diameter) and not use.is_settled and len(several) == 2 and second > max(first + 1, 3):
+        use.cells = several[:1]
+        reading.leave_unread(several[1])
+        reading.doubt(f'"{several[1].header}" was not read, since its number is not that of a second stem.')
+    else:
         reading.sheets["several_diameters"] = "stems"
 
 

@@ -5,12 +5,10 @@ from __future__ import annotations
 import re
 
 from carbonframe._inputs.sheets.role_words import CLUSTERS, STRATA
-from carbonframe._inputs.survey.areas import basal_area_m2_ha
 from carbonframe._inputs.survey.columns import candidates, score
 from carbonframe._inputs.survey.levels import is_in_blocks, is_label, lies_within
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
-from carbonframe._inputs.survey.repeats import REPEATS, share_repeated, stem_key
 
 # These may lie within a plot as well as around it.
 _EITHER_WAY = "transect transecto transek line block bloc bloque bloco zone"
@@ -80,7 +78,7 @@ def join_sites(reading: Reading) -> None:
         is_spelt_out = plot.cells[-1].share(_SPELT_OUT.search) > 0.9
         if (
             is_one_block
-            and (is_spelt_out or _is_whole_without(reading))
+            and is_spelt_out
             and page.runs([*key, cells.sql]) > 3 * parts
             and not cells.says(_EITHER_WAY)
         ):
@@ -112,12 +110,6 @@ def join_sites(reading: Reading) -> None:
     if len(plot.cells) > 1 and (is_unsure or not any(score(cells, "plot") for cells in plot.cells)):
         headers = " and ".join(f'"{cells.header}"' for cells in plot.cells)
         reading.doubt(f"Each combination of {headers} counts as a plot of its own.")
-
-
-def _is_whole_without(reading: Reading) -> bool:
-    """With no further level, the plots hold no more than a usual forest, and no tag twice."""
-    is_tagged_twice = reading.get("tree") and share_repeated(reading, stem_key(reading)) > REPEATS
-    return not is_tagged_twice and 10 < (basal_area_m2_ha(reading) or 0) < 50
 
 
 def _follows_the_species(reading: Reading, cells: Cells) -> bool:

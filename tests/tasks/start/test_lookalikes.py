@@ -12,6 +12,9 @@ LIVE = [t for t in TREES if not t.dead]
     ("header", "row"),
     [
         ("Plot,Species,DBH,cluster", lambda t: [*t.own, 100 * t.p + t.n]),
+        ("Site,Transect,Species,DBH,Quadrant", lambda t: ["AB"[t.p > 3], t.p % 3, t.s, t.d, t.n % 4]),
+        ("Gelaende,Species,DBH,Quadrant", lambda t: [f"K{t.p}", t.s, t.d, t.n % 4]),
+        ("Gelaende,Species,DBH,Point", lambda t: [f"K{t.p}", t.s, t.d, 100 * t.p + t.n]),
         ("Plot,Species,DBH,location", lambda t: [f"HFRT{t.p}", t.s, t.d, "LRC"[t.n % 3]]),
     ],
 )
@@ -125,6 +128,7 @@ def test_positions_that_r_wrote_without_quotes_shift_no_column(init, tmp_path):
         ("Cone count", lambda t: 1 + t.n % 4),
         ("Decay", lambda t: int(t.n % 5 == 0)),
         ("Location", lambda t: "ABC"[t.n % 3]),
+        ("D6", lambda t: round(0.75 * t.d, 1)),
         ("MORT_DATE", lambda t: 2000 + t.n),
     ],
 )
@@ -148,3 +152,13 @@ def test_a_count_of_something_unknown_is_asked_about_and_the_advice_runs(init):
     assert 'add count = "Sprout count"' in project.doubts
     project.add("columns.trees", 'count = "Sprout count"')
     assert project.load().per_ha.sum() == 25 * (len(TREES) + 6)
+
+
+def test_a_table_of_plots_is_asked_about(init):
+    rows = [[n, TREES[0].s, 20 + n / 10] for n in range(40)]
+    assert "Nearly every plot has one row" in init([["Plot", "Species", "Mean DBH"], *rows], *AREA).doubts
+
+
+def test_sites_whose_rows_are_mixed_stay_sites_if_their_plots_are_full(init):
+    rows = [[site, *t.own] for t in TREES for site in ("North", "South")]
+    assert init([["Site", "Plot", "Species", "DBH"], *rows], *AREA).load()["plot"].nunique() == 12
