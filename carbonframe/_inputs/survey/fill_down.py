@@ -20,7 +20,7 @@ def fill_down(reading: Reading) -> None:
     levels = ("stand", "site", "plot", "subplot", "weak_plot", "campaign", "year", "date")
     facts = (*levels, "area", "plot_radius_m", "length", "width", "lat", "lon")
     sparse = [c for c in page.columns if 0 < c.filled < 0.6 and any(score(c, role) >= 0.3 for role in facts)]
-    sparse = [c for c in sparse if not is_flag(c)]
+    sparse = [c for c in sparse if not is_flag(c) and not _only_mentions_a_year(c)]
     sparse = [c for c in sparse if page.one(f"arg_min_null({c.sql}, place)")[0] is not None]
     # On such a sheet, no label is repeated on the next row.
     repeats = (
@@ -39,6 +39,15 @@ def fill_down(reading: Reading) -> None:
         options = Options(fill_down=reading.sheets["fill_down"], no_value=reading.sheets.get("no_value", {}))
         mend(page.held.db, page.held.sheet, options, Findings())
         page.summarise(heads)
+
+
+def _only_mentions_a_year(cells: Cells) -> bool:
+    """As the measures under "mass, year 1" do."""
+    return (
+        cells.roles.keys() <= {"year", "date"}
+        and cells.is_numeric
+        and not (cells.is_whole or cells.holds_dates)
+    )
 
 
 def _above_further_stems(reading: Reading) -> list[Cells]:

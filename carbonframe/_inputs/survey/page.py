@@ -134,6 +134,8 @@ class Page:
     columns: list[Cells] = field(default_factory=list)
     last_row: int | None = None
     """Set where another table stands below."""
+    _counted: dict[str, int] = field(default_factory=dict)
+    """By their query, until the cells change."""
 
     @classmethod
     def open(cls, db: Db, file: File, named: Sequence[str] = (), encoding: str | None = None) -> Page:
@@ -167,6 +169,7 @@ class Page:
     def summarise(self, again: Sequence[Cells] = ()) -> None:
         """Summarise the columns that are new, and `again` those whose cells have changed."""
         db, sheet = self.held.db, self.held.sheet
+        self._counted.clear()
         units = [*sheet.units, *[""] * len(sheet.headers)]
         new = [Cells(i, sheet.headers[i], units[i]) for i in range(len(self.columns), len(sheet.headers))]
         self.columns += new
@@ -227,13 +230,18 @@ class Page:
 
     def groups(self, key: Sequence[str]) -> int:
         """How many different values some SQL expressions take together."""
-        return int(self.one(f"count(DISTINCT hash({', '.join(key)}))")[0]) if key else 1
+        return self._count(f"SELECT count(DISTINCT hash({', '.join(key)})) FROM rows") if key else 1
 
     def runs(self, key: Sequence[str]) -> int:
         """How many blocks of adjoining rows they form."""
         value = f"hash({', '.join(key)})"
         changes = f"SELECT {value} IS DISTINCT FROM lag({value}) OVER (ORDER BY place) AS is_new FROM rows"
-        return int(self.query(f"SELECT count_if(is_new) FROM ({changes})")[0][0] or 0)
+        return self._count(f"SELECT count_if(is_new) FROM ({changes})")
+
+    def _count(self, query: str) -> int:
+        if query not in self._counted:
+            self._counted[query] = int(self.query(query)[0][0] or 0)
+        return self._counted[query]
 
     def varies_within(self, column: Cells, key: Sequence[str]) -> float:
         """The share of a key's groups in which a column has several values."""

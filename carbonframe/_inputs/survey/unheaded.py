@@ -171,12 +171,26 @@ def _ask_for_diameters(reading: Reading) -> None:
         reading.questions.append(Finding("error", "missing_column", message, field=classes[0].header))
     elif likely:
         ranges = listed([f'"{c.header}" ({c.numbers[0]:.4g} to {c.numbers[-1]:.4g})' for c in likely])
+        stems = _numbered_like(reading, likely[0])
+        dbh, girth = (
+            " ".join(f'--column {key}="{c.header}"' for c in stems) for key in ("dbh_cm", "girth_cm")
+        )
         message = (
-            f"has no header that says diameter or girth. It may be {ranges}. Start again with"
-            f' --column dbh_cm="{likely[0].header}" or --column girth_cm="{likely[0].header}", or add'
-            " such a line under [columns.trees]."
+            f"has no header that says diameter or girth. It may be {ranges}. Start again with {dbh} or"
+            f" {girth}, or add such a line under [columns.trees]."
         )
         reading.questions.append(Finding("error", "missing_column", message))
+
+
+def _numbered_like(reading: Reading, first: Cells) -> list[Cells]:
+    """Stem2 and Stem3 go on from Stem1, and have fewer values each."""
+    found = [first]
+    for cells in reading.page.columns[first.index + 1 :]:
+        is_alike = re.sub(r"\d+$", "", cells.header) == re.sub(r"\d+$", "", first.header)
+        if not is_alike or cells.filled >= first.filled:
+            break
+        found += [cells] * bool(cells.filled)
+    return found
 
 
 def _says_little(cells: Cells) -> bool:

@@ -1,6 +1,8 @@
 """Columns whose headers suggest a site, a status or a size, and whose values show something else."""
 
 import math
+import re
+import shlex
 
 import pytest
 from tasks.start.plain import AREA, TREES, check, once
@@ -162,3 +164,17 @@ def test_a_table_of_plots_is_asked_about(init):
 def test_sites_whose_rows_are_mixed_stay_sites_if_their_plots_are_full(init):
     rows = [[site, *t.own] for t in TREES for site in ("North", "South")]
     assert init([["Site", "Plot", "Species", "DBH"], *rows], *AREA).load()["plot"].nunique() == 12
+
+
+def test_measures_under_a_year_are_not_filled_down(init):
+    project = init(once("Plot,Species,DBH,mass yr 1", lambda t: [*t.own, t.h if t.n % 4 == 1 else ""]), *AREA)
+    assert "fill_down" not in project.settings["sheets"]
+
+
+def test_the_advice_on_unnamed_stems_names_them_all(init):
+    def row(t):
+        return [t.p, t.s, round(0.8 * t.d, 2), round(0.6 * t.d, 2)] if t.n < 5 else [*t.own, ""]
+
+    sheet = once("Plot,Species,Stem1,Stem2", row)
+    advice = re.search(r"again with (.*?) or --column", init(sheet, *AREA).said)[1]
+    check(init(sheet, *AREA, *shlex.split(advice)))
