@@ -22,9 +22,10 @@ def test_the_guide_prints_what_it_shows(cli, tmp_path, monkeypatch):
         if language == "csv":
             Path("two-hills/species.csv").write_text(text, encoding="utf-8")
         elif language == "toml":
-            [doubt] = tomllib.loads(settings.read_text(encoding="utf-8"))["sheets"]["unconfirmed"]
-            assert doubt.startswith('"Remarks" was read as the status')
-            confirmed = re.sub(r".*was read as the status.*\n", "", settings.read_text(encoding="utf-8"))
+            status, name = tomllib.loads(settings.read_text(encoding="utf-8"))["sheets"]["unconfirmed"]
+            assert status.startswith('"Remarks" was read as the status') and "as Eucalyptus grandis" in name
+            doubts = r".*(was read as the status|Going by the letters).*\n"
+            confirmed = re.sub(doubts, "", settings.read_text(encoding="utf-8"))
             settings.write_text(f"{confirmed}\n{text}", encoding="utf-8")
         else:
             command, *shown = text.splitlines()

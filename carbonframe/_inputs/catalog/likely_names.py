@@ -1,4 +1,4 @@
-"""What a field code or a slip most likely stands for at a place. `init` writes it down, with a doubt."""
+"""What a field code or a slip most likely stands for at a place."""
 
 from __future__ import annotations
 
@@ -50,10 +50,13 @@ def _in_common(catalog: Catalog, species: list[str]) -> str | None:
 
 
 def _behind_a_slip(catalog: Catalog, name: str, taxon: Taxon) -> str | None:
-    """An epithet that is near a known one may be another real species, so only its genus is certain."""
+    """An epithet two letters from a known one is often another real species, so only its genus is sure."""
+    from rapidfuzz.distance import OSA
+
     if not taxon.near_miss or len(typed := re.findall(r"[^\W\d_]+", name.lower())) < 2:
         return None
     near = catalog.identify(taxon.near_miss, catalog.reserve)
     if catalog.taxonomy(catalog.reserve).nearest(typed[0]) not in (None, near.genus) and not taxon.genus:
         return None  # Carea arborea is nearest to a Cyanea, and its first word to Careya.
-    return near.name if typed[1:2] == taxon.near_miss.lower().split()[1:2] else near.genus
+    epithet = "".join(taxon.near_miss.lower().split()[1:2])
+    return near.name if OSA.distance(typed[1], epithet) <= 1 else near.genus

@@ -34,6 +34,8 @@ class Facts:
     """The text of each row above the header, and of a workbook's other sheets."""
     reads_minor_sheets: bool = True
     """Those of saplings or snags, beside the main list of trees."""
+    fills_in_names: bool = True
+    """The likely species behind codes and slips. The page asks for each instead."""
     site: tuple[float, float] | None = None
     nests: tuple[Mapping[str, float], ...] = ()
     """Each as a block of `[[sampling.nest]]`."""

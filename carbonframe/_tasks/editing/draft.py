@@ -86,7 +86,8 @@ class Draft:
         return bool(new)
 
     def _read(self, choices: dict[str, str]) -> None:
-        facts = Facts(by_name(choices), unread=tuple(header for header in choices if not choices[header]))
+        unread = tuple(header for header in choices if not choices[header])
+        facts = Facts(by_name(choices), unread=unread, fills_in_names=False)
         shutil.rmtree(self._project, ignore_errors=True)
         self._project.mkdir()
         trees, *others = self._sheets()

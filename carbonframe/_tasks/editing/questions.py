@@ -12,6 +12,7 @@ from carbonframe._base.core.findings import Finding, Findings, refuse
 from carbonframe._base.core.text import spreadsheet_text
 from carbonframe._inputs.catalog.abbreviations import spelled_out
 from carbonframe._inputs.catalog.choice import is_understood
+from carbonframe._inputs.catalog.likely_names import likely_names
 from carbonframe._inputs.inventory.files import find_tables
 from carbonframe._inputs.land.site import as_site
 from carbonframe._inputs.survey.names import UNIDENTIFIED
@@ -72,10 +73,12 @@ def is_asked(finding: Finding) -> bool:
 
 def open_questions(folder: Path, state: State) -> Questions:
     proposal, species = state.proposal(), []
+    likely = likely_names(state.catalog, state.survey.species, state.site) if state.site else {}
     for name in (*proposal.unmatched, *proposal.unknown):
         taxon = state.catalog.identify(name, state.catalog.reserve)
         if name and name != UNIDENTIFIED and not is_understood(taxon):
             near = [
+                likely.get(name),
                 *spelled_out(state.catalog, name),
                 taxon.near_miss,
                 *state.catalog.taxonomy().meanings(name),

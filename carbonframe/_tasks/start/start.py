@@ -130,7 +130,9 @@ def _start_from(folder: Path, source: Path, facts: Facts, site: tuple[float, flo
         started, found, trial = other if len(other[2].errors) < len(trial.errors) else (started, found, trial)
     for doubt in (*doubts, *about_the_last_visit(trial.survey.campaigns)):
         _doubt(doubt, found.settings, started)
-    return _with_studies(folder, catalog, started, found.settings, trial, site or trial.site)
+    return _with_studies(
+        folder, catalog, started, found.settings, trial, replace(facts, site=site or trial.site)
+    )
 
 
 def _read(
@@ -189,18 +191,18 @@ def _with_studies(
     started: Started,
     settings: dict[str, Any],
     trial: Trial,
-    site: tuple[float, float] | None,
+    facts: Facts,
 ) -> Started:
     tables = find_tables(folder, ["species"], Findings())
     has_table = "species" in tables or any(
         own.get("table") == "species" for own in settings.get("source", ())
     )
-    place = None if has_table else as_site(site)
+    place = as_site(facts.site) if facts.fills_in_names and not has_table else None
     likely = likely_names(catalog, trial.survey.species, place) if place else {}
     trees = Counter[str]()
     for name, count in trial.survey.species.items():
         trees[likely.get(name, name)] += count
-    choice = choose_studies(catalog, trees, trial.survey.measured, site)
+    choice = choose_studies(catalog, trees, trial.survey.measured, facts.site)
     wanted = sorted({*choice.unmatched, *choice.unknown, *likely} - {"", UNIDENTIFIED, *likely.values()})
     if wanted:
         settings["sheets"]["propose_studies"] = True

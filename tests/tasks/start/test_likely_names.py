@@ -22,6 +22,7 @@ def names_of(project):
         (VERMONT, {"abba": "Abies balsamea", "acsa": "Acer"}),
         (ALPS, {"FAGSYL": "Fagus sylvatica", "BEPE": "Betula pendula", "PIAB": "Picea abies"}),
         (PANAMA, {"Cordia trichotoma": "Cordia", "Magnifera indica": "Mangifera indica"}),
+        (ALPS, {"Quercus petrea": "Quercus petraea"}),
     ],
 )
 def test_a_name_is_filled_in_where_the_place_leaves_only_one(init, site, expected):
