@@ -8,6 +8,7 @@ from carbonframe._base.core.sql import literal
 from carbonframe._inputs.inventory.codes import status_of
 from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.role_words import TREATMENTS
+from carbonframe._inputs.survey.censuses import date_by_name
 from carbonframe._inputs.survey.columns import holds_years, score
 from carbonframe._inputs.survey.labelled_visits import OF_AGE
 from carbonframe._inputs.survey.levels import is_in_blocks, lies_within, possible_levels
@@ -24,7 +25,6 @@ from carbonframe._inputs.survey.repeats import (
     stem_key,
     were_measured_twice,
 )
-from carbonframe._inputs.survey.visits import date_by_name
 
 _REPLICATES = "rep reps replicate replication block bloc bloque bloco blok repeticion repeticao"
 _CROSSED = ((TREATMENTS, _REPLICATES), ("row", "col column"))

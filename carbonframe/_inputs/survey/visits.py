@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import datetime
-import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
 
 from carbonframe._base.core.sql import literal
-from carbonframe._base.core.text import listed, plural
+from carbonframe._base.core.text import plural
 from carbonframe._inputs.sheets.dates import read_dates
 from carbonframe._inputs.sheets.loose import tokens
 from carbonframe._inputs.sheets.role_words import OTHERWISE
+from carbonframe._inputs.survey.censuses import (
+    MOST_CAMPAIGNS,
+    ask_about_censuses,
+    date_by_name,
+    find_census,
+    is_counted_for_each_plot,
+)
 from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, holds_years, score
 from carbonframe._inputs.survey.labelled_visits import find_visits_in_labels
 from carbonframe._inputs.survey.other_dates import pass_over_dates_of_trees
 from carbonframe._inputs.survey.page import Cells
-from carbonframe._inputs.survey.reading import Reading, full_year, is_a_sample
+from carbonframe._inputs.survey.reading import Reading, is_a_sample
 from carbonframe._inputs.survey.rounds import (
     SHORT_PAUSE_DAYS,
     USUAL_VISIT_DAYS,
@@ -30,7 +35,6 @@ from carbonframe._inputs.survey.rounds import (
     visits_of,
 )
 
-_MOST_CAMPAIGNS = 100
 # Where fewer of the plots have two dates, and no tags show a second visit, those dates may be slips.
 _FEWEST_REVISITED = 0.1
 # A campaign with a smaller share of the plots may be no round of the whole survey.
@@ -53,10 +57,10 @@ def find_visits(reading: Reading) -> None:
     pass_over_dates_of_trees(reading)
     dates = _find_dates(reading)
     if not reading.get("campaign") and "campaign" not in reading.constants:
-        _find_census(reading)
+        find_census(reading)
     if not (reading.get("campaign") or "campaign" in reading.constants or dates or _years(reading)):
         find_visits_in_labels(reading)
-    if dates and _is_counted_for_each_plot(reading, dates):
+    if dates and is_counted_for_each_plot(reading, dates):
         reading.drop("campaign")
     if campaign := reading.cells("campaign"):
         reading.time = campaign.sql
@@ -72,56 +76,7 @@ def find_visits(reading: Reading) -> None:
     cells = reading.cells("date") or _years(reading)
     if cells and (dates := dates or read_dates(_all_values(reading, cells), None).read):
         _sort_by_date(reading, cells, dates)
-    _ask_about_censuses(reading)
-
-
-def _ask_about_censuses(reading: Reading) -> None:
-    for census in (c for c in candidates(reading, "campaign", 1) if c not in reading.passed_over):
-        if reading.time or not 1 < census.distinct <= _MOST_CAMPAIGNS:
-            continue
-        line = f'add campaign = "{census.header}" under [columns.trees].'
-        if reading.page.varies_within(census, reading.visit):
-            reading.doubt(
-                f'The rows of a plot are added up, whatever their "{census.header}". If it names visits,'
-                f" {line}"
-            )
-        elif not reading.get("date") and 2 * census.distinct <= reading.page.groups(reading.visit):
-            reading.doubt(
-                f'All plots count as measured at one time, whatever their "{census.header}". If not, {line}'
-            )
-
-
-def _is_counted_for_each_plot(reading: Reading, dates: dict[str, datetime.date]) -> bool:
-    """One plot's third census may come before another's first. Only the dates then give campaigns."""
-    census, day = reading.cells("campaign"), reading.cells("date")
-    if not (census and day and census.is_whole and day.filled > 0.95) or "campaign" in reading.facts.columns:
-        return False
-    days = defaultdict(list)
-    for number, text in reading.page.query(f"SELECT DISTINCT {census.number}, {day.sql} FROM rows"):
-        if number is not None and text in dates:
-            days[number].append(dates[text].toordinal())
-    middles = [median(days[number]) for number in sorted(days)]
-    return middles != sorted(middles)
-
-
-def date_by_name(reading: Reading, campaign: Cells) -> None:
-    """Campaigns such as "Survey 2015" and "Survey 2020" have a year, if no day."""
-    years = {name: re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name) for name in campaign.values}
-    # A season such as 2010/2011 goes by its first year.
-    years = {
-        name: own[:1] if own[1:] == [str(int(own[0]) + 1)] else own for name, own in years.items() if own
-    }
-    if "year" in campaign.roles and campaign.share(re.compile(r"\d\d").fullmatch) == 1:
-        years = {name: [full_year(name)] for name in sorted(campaign.values, key=full_year)}
-    if len(years) < campaign.distinct:
-        return
-    if (
-        all(len(own) == 1 for own in years.values())
-        and len({own[0] for own in years.values()}) == len(years) > 1
-    ):
-        reading.campaigns = {name: datetime.date(int(own[0]), 7, 1) for name, own in years.items()}
-        names = listed([f'"{name}"' for name in years])
-        reading.doubt(f"{names} count as visits to one forest, each on 1 July of its year.")
+    ask_about_censuses(reading)
 
 
 def _years(reading: Reading) -> Cells | None:
@@ -187,46 +142,6 @@ def _scatter(texts: Sequence[str], order: str) -> tuple[int, int]:
     return len(dates.refused), sum(min((b - a).days, 45) for a, b in pairwise(days))
 
 
-def _find_census(reading: Reading) -> None:
-    page, plot = reading.page, reading.key("stand", "plot")
-    for role, least in (("campaign", 0.3), ("visit", 0.5)):
-        for cells in candidates(reading, role, least):
-            if _is_one_of_a_series(reading, cells):
-                reading.passed_over.append(cells)
-                continue
-            is_outright = score(cells, role) == OUTRIGHT
-            if not is_outright and (
-                holds_years(cells) or cells.filled < 0.95 or cells.distinct > _MOST_CAMPAIGNS
-            ):
-                continue
-            if not is_outright and _goes_with_the_species(reading, cells):
-                reading.passed_over.append(cells)
-                continue
-            # A visit has many trees. A time of day, or the number of a measurement, has one.
-            has_trees = page.groups([*plot, cells.sql]) <= page.rows / 2 and not cells.share(
-                lambda text: ":" in text
-            )
-            has_trees = has_trees and next(iter(cells.values.values())) < 0.9 * sum(cells.values.values())
-            trees = [*plot, *reading.key("subplot", "tree")]
-            recurs = role == "campaign" or not reading.get("tree") or page.varies_within(cells, trees) > 0.2
-            if is_outright or (has_trees and recurs and page.varies_within(cells, plot) > 0.1):
-                reading.read("campaign", cells)
-                return
-
-
-def _goes_with_the_species(reading: Reading, cells: Cells) -> bool:
-    """As the name that the crew of an inventory gave it does."""
-    names = reading.cells("species")
-    is_many = names and names.distinct > 3 and cells.distinct > names.distinct / 2
-    return bool(names and is_many and reading.page.varies_within(cells, [names.sql]) < 0.2)
-
-
-def _is_one_of_a_series(reading: Reading, cells: Cells) -> bool:
-    """As "Survey 1" is beside "Survey 2". Such columns hold what was found, and not when."""
-    stems = [re.sub(r"\d+$", "", own.header) for own in reading.page.columns if own.header[-1:].isdigit()]
-    return stems.count(re.sub(r"\d+$", "", cells.header)) > 1
-
-
 def _sort_by_date(reading: Reading, cells: Cells, dates: dict[str, datetime.date]) -> None:
     days = _rows_by_day(reading, cells, dates, "stand", "plot", "subplot")
     _pass_over_row_numbers(reading, cells, list(days.values()))
@@ -237,7 +152,7 @@ def _sort_by_date(reading: Reading, cells: Cells, dates: dict[str, datetime.date
         reading.doubt(f'The plots recur within months. Each round of "{cells.header}" is a campaign.')
     for pause in pauses:
         starts = first_days([visits_of(own, pause) for own in days.values()])
-        if _tags_repeated(reading, cells, dates, starts) < 0.1 or len(starts) > _MOST_CAMPAIGNS:
+        if _tags_repeated(reading, cells, dates, starts) < 0.1 or len(starts) > MOST_CAMPAIGNS:
             break
     else:
         starts = first_days([visits_of(own, USUAL_VISIT_DAYS) for own in days.values()])
