@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
+from carbonframe._base.core.config import read_toml
+from carbonframe._base.core.resources import DATA
 from carbonframe._inputs.catalog.abbreviations import all_meanings
 from carbonframe._inputs.catalog.areas import FAR_KM, atlas, distance_km
 from carbonframe._inputs.catalog.catalog import Catalog
@@ -14,27 +17,53 @@ from carbonframe._inputs.land.site import Site
 
 # Codes that are made in another way fit a local species only by chance, and so on few of the trees.
 _LEAST_EXPLAINED = 0.7
+_LONGEST_CODE = 10
+_BY_LETTERS = "the letters and the place"
 # CASP is as likely Carya sp. as Catalpa speciosa.
 _OF_A_GENUS = re.compile(r"(?i).*spp?\W*\d*")
 
 
-def likely_names(catalog: Catalog, trees: Mapping[str, int], site: Site) -> dict[str, str]:
-    """A species or a genus for each name that is not understood, where the place leaves only one."""
+class Likely(NamedTuple):
+    names: dict[str, str]
+    """A species or a genus, by the name on the sheet."""
+    basis: str
+
+
+def likely_names(catalog: Catalog, trees: Mapping[str, int], site: Site) -> Likely:
+    """For the names that are not understood, where the place leaves only one meaning."""
     taxa = {name: catalog.identify(name, catalog.reserve) for name in trees}
     unknown = {name: taxon for name, taxon in taxa.items() if not is_understood(taxon)}
-    coded = {
-        name: [own for own in all_meanings(catalog, name, catalog.reserve) if _grows_at(catalog, own, site)]
-        for name in unknown
-        if len(name) <= 10
+    short = [name for name in unknown if len(name) <= _LONGEST_CODE]
+    coded, basis = max(
+        _readings(catalog, short, site), key=lambda own: sum(map(trees.__getitem__, own.names))
+    )
+    if not coded or sum(trees[name] for name in coded) < _LEAST_EXPLAINED * sum(
+        trees[name] for name in short
+    ):
+        coded, basis = {}, _BY_LETTERS
+    found = {name: coded.get(name) or _behind_a_slip(catalog, name, taxon) for name, taxon in unknown.items()}
+    return Likely({name: own for name, own in found.items() if own}, basis)
+
+
+def _readings(catalog: Catalog, codes: list[str], site: Site) -> Iterator[Likely]:
+    """One for each way of making codes. A code that fits, and has several meanings, gets an empty name."""
+    local = {
+        code: [own for own in all_meanings(catalog, code, catalog.reserve) if _grows_at(catalog, own, site)]
+        for code in codes
     }
-    explained = sum(trees[name] for name, species in coded.items() if species)
-    are_codes = explained >= _LEAST_EXPLAINED * sum(trees[name] for name in coded)
-    found = {
-        name: (are_codes and not _OF_A_GENUS.fullmatch(name) and _in_common(catalog, coded.get(name, [])))
-        or _behind_a_slip(catalog, name, taxon)
-        for name, taxon in unknown.items()
+    by_letters = {
+        code: "" if _OF_A_GENUS.fullmatch(code) else _in_common(catalog, species) or ""
+        for code, species in local.items()
+        if species
     }
-    return {name: own for name, own in found.items() if own}
+    yield Likely(by_letters, _BY_LETTERS)
+    if not codes or "code 1" in codes:  # A crew's own numbers start there.
+        return
+    for system in read_toml(DATA / "plugins" / "species_codes.toml")["system"]:
+        if distance_km((system["area"],), site) == 0:
+            names = dict(text.split(" ", 1) for text in system["codes"])
+            bare = {code: code.removeprefix("code ").removesuffix(".0").upper() for code in codes}
+            yield Likely({code: names[own] for code, own in bare.items() if own in names}, system["name"])
 
 
 def _grows_at(catalog: Catalog, species: str, site: Site) -> bool:

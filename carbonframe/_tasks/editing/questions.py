@@ -73,7 +73,7 @@ def is_asked(finding: Finding) -> bool:
 
 def open_questions(folder: Path, state: State) -> Questions:
     proposal, species = state.proposal(), []
-    likely = likely_names(state.catalog, state.survey.species, state.site) if state.site else {}
+    likely = likely_names(state.catalog, state.survey.species, state.site).names if state.site else {}
     for name in (*proposal.unmatched, *proposal.unknown):
         taxon = state.catalog.identify(name, state.catalog.reserve)
         if name and name != UNIDENTIFIED and not is_understood(taxon):

@@ -21,9 +21,9 @@ def about_minor_sheets(sheets: list[str], with_them: Sequence[Finding]) -> str:
     )
 
 
-def about_likely_names(likely: Mapping[str, str], trees: Mapping[str, int]) -> str:
+def about_likely_names(likely: Mapping[str, str], basis: str, trees: Mapping[str, int]) -> str:
     read = [f'"{name}" as {likely[name]}' for name in sorted(likely, key=lambda own: (-trees[own], own))]
-    return f"Going by the letters and the place, species.csv reads {listed(read, 12)}."
+    return f"Going by {basis}, species.csv reads {listed(read, 12)}."
 
 
 def about_the_last_visit(campaigns: Sequence[Mapping[str, Any]]) -> Iterator[str]:

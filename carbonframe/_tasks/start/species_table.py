@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from carbonframe._base.core.files import replacing
@@ -16,11 +16,11 @@ from carbonframe._tasks.start.next_steps import guesses
 SPECIES_HEADERS = (["species", "name", "wood_density"], ["species", "name", "wood_density", "suggested"])
 
 
-def write_species(path: Path, names: Sequence[str], likely: Mapping[str, str], catalog: Catalog) -> Path:
-    """The byte-order mark makes Excel show its accents."""
+def write_species(path: Path, names: Mapping[str, str], catalog: Catalog) -> Path:
+    """`names` are those on the sheet, each with its likely meaning. Excel needs the byte-order mark."""
     rows = []
     for name in {" ".join(name.lower().split()): name for name in names}.values():
-        own = likely.get(name, "")
+        own = names[name]
         suggested = "" if " " in own else " or ".join(guesses(catalog, name))
         rows.append([name if re.fullmatch(r"-\d+", name) else spreadsheet_text(name), own, "", suggested])
     header = SPECIES_HEADERS[any(row[-1] for row in rows)]

@@ -17,7 +17,7 @@ from carbonframe._base.core.sql import connect
 from carbonframe._base.core.tables import Table
 from carbonframe._carbon.pools import carbonframe_pools
 from carbonframe._inputs.catalog import Catalog, load_catalog
-from carbonframe._inputs.catalog.likely_names import likely_names
+from carbonframe._inputs.catalog.likely_names import Likely, likely_names
 from carbonframe._inputs.inventory.files import find_boundaries, find_tables
 from carbonframe._inputs.inventory.load import unconfirmed
 from carbonframe._inputs.inventory.sheet_settings import Sampling
@@ -198,7 +198,7 @@ def _with_studies(
         own.get("table") == "species" for own in settings.get("source", ())
     )
     place = as_site(facts.site) if facts.fills_in_names and not has_table else None
-    likely = likely_names(catalog, trial.survey.species, place) if place else {}
+    likely, basis = likely_names(catalog, trial.survey.species, place) if place else Likely({}, "")
     trees = Counter[str]()
     for name, count in trial.survey.species.items():
         trees[likely.get(name, name)] += count
@@ -207,14 +207,14 @@ def _with_studies(
     if wanted:
         settings["sheets"]["propose_studies"] = True
     if likely:
-        _doubt(about_likely_names(likely, trial.survey.species), settings, started)
+        _doubt(about_likely_names(likely, basis, trial.survey.species), settings, started)
     text = project_text(
         _name(folder), choice.use, choice.advice if choice.use else [_CHOOSE], choice.sections, settings
     )
     files = [_write_settings(folder, text), *started.files]
     if wanted and not has_table:
-        names = [trial.numbered_species.get(name, name) for name in wanted]
-        files.append(write_species(folder / "species.csv", names, likely, catalog))
+        names = {trial.numbered_species.get(name, name): likely.get(name, "") for name in wanted}
+        files.append(write_species(folder / "species.csv", names, catalog))
     species = tables["species"].label if "species" in tables else "species.csv"
     steps = (
         next_steps(catalog, choice, started.files[0].name, species)

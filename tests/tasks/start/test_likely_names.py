@@ -2,6 +2,11 @@
 
 import pytest
 
+from carbonframe._base.core.config import read_toml
+from carbonframe._base.core.resources import DATA
+from carbonframe._inputs.catalog import load_catalog
+from carbonframe._inputs.catalog.choice import is_understood
+
 AREA = ("--plot-area-m2", 400, "--stand-area-ha", 10)
 OREGON, VERMONT, ALPS, PANAMA = "44,-121", "44.5,-72.5", "47,11", "9.15,-79.85"
 
@@ -22,6 +27,8 @@ def names_of(project):
         (VERMONT, {"abba": "Abies balsamea", "acsa": "Acer"}),
         (ALPS, {"FAGSYL": "Fagus sylvatica", "BEPE": "Betula pendula", "PIAB": "Picea abies"}),
         (PANAMA, {"Cordia trichotoma": "Cordia", "Magnifera indica": "Mangifera indica"}),
+        ("55.4,-127.8", {"Hw": "Tsuga heterophylla", "Cw": "Thuja plicata", "Sx": "Picea"}),
+        (OREGON, {"DF": "Pseudotsuga menziesii", "GF": "Abies grandis", "WL": "Larix occidentalis"}),
         (ALPS, {"Quercus petrea": "Quercus petraea"}),
     ],
 )
@@ -43,6 +50,8 @@ def test_codes_give_the_stock_of_their_names_and_a_warning(init, cli):
     ("site", "names", "filled"),
     [
         (None, ["PIPO", "Abies alba"], []),
+        (VERMONT, ["WP", "RM"], []),  # There, they are not the western species.
+        (OREGON, ["DF", "XQ", "QZ", "ZX"], []),
         (ALPS, ["PIPO"], []),  # Not from there.
         (PANAMA, ["BEILPE"], []),  # The catalog lists few of its species.
         (OREGON, ["PIPO", "XQZZ", "ZZQA", "QQXA"], []),  # These codes are made in another way.
@@ -56,6 +65,24 @@ def test_codes_give_the_stock_of_their_names_and_a_warning(init, cli):
 )
 def test_a_code_in_doubt_is_left_to_the_user(init, site, names, filled):
     assert list(names_of(started(init, site, *names))) == filled
+
+
+@pytest.mark.parametrize(
+    ("numbers", "names"),
+    [
+        ((21, 43), ["Pinus sylvestris", "Quercus pyrenaica"]),
+        ((1, 21, 22, 23), ["code 1", "code 21", "code 22", "code 23"]),
+    ],
+)
+def test_numbers_in_spain_are_the_national_inventorys_unless_they_start_at_1(init, numbers, names):
+    assert list(names_of(started(init, "42.7,-5.1", *numbers)).values()) == names
+
+
+def test_the_catalog_knows_every_name_behind_a_regions_codes():
+    catalog, systems = load_catalog(), read_toml(DATA / "plugins" / "species_codes.toml")["system"]
+    names = [text.split(" ", 1)[1] for system in systems for text in system["codes"]]
+    assert len(names) > 150
+    assert [name for name in names if not is_understood(catalog.identify(name, catalog.reserve))] == []
 
 
 def test_a_hyphen_may_stand_between_a_genus_and_its_epithet(init):
