@@ -37,6 +37,15 @@ def upload(client, path, files, **fields):
     return client.post(path, data={"files": sent, **fields})
 
 
+def test_the_page_asks_for_a_code_and_offers_the_regions_meaning(page_of, tmp_path):
+    client = page_of(tmp_path / "new")
+    rows = "".join(f"{n % 2},Hw,{20 + n},55.4,-127.8\n" for n in range(8))
+    upload(client, "/upload", {"trees.csv": "plot,species,dbh_cm,lat,lon\n" + rows})
+    client.post("/columns", data=as_shown(client, "/columns") | {"confirm": ""})
+    assert "species:Hw" in as_shown(client, "/questions")
+    assert "Tsuga heterophylla" in client.get("/questions").text
+
+
 def test_columns_are_corrected_and_only_what_is_missing_is_asked(page_of, tmp_path):
     client = page_of(folder := tmp_path / "new")
     upload(client, "/upload", {"../my trees.csv": TREES})

@@ -13,9 +13,10 @@ from carbonframe._inputs.sheets.roles import names_level
 from carbonframe._inputs.survey.columns import candidates, known_match, score
 from carbonframe._inputs.survey.names import NO_SPECIES
 from carbonframe._inputs.survey.page import Cells, Page
-from carbonframe._inputs.survey.reading import Reading
+from carbonframe._inputs.survey.reading import Reading, Use
 
 _TOTALS = "total totals totaal totale sum summe suma soma somme gesamt all"
+_MOST_SIZES = 200
 
 
 def _counts(reading: Reading) -> list[Cells]:
@@ -71,29 +72,41 @@ def find_tally_of_sizes(reading: Reading) -> None:
     use = reading.diameter
     if use is None or use.year or len(use.cells) > 1:
         return
-    if any(map(reading.get, ("count", "expansion_per_ha", "species", "genus"))):
+    if (
+        reading.get("count")
+        or reading.get("expansion_per_ha")
+        or not 8 <= use.cells[0].distinct <= _MOST_SIZES
+    ):
         return
-    if use.cells[0].distinct < 8 or not _is_a_scale(reading, use.cells[0]):
+    if not (counts := [cells for cells in _counts(reading) if cells.median]) or not _is_a_scale(reading, use):
         return
-    counts = [c for c in _counts(reading) if c.median and _may_count(reading, c)]
-    if not counts or (len(counts) > 1 and reading.facts.species):
+    if not (counts := [cells for cells in counts if _may_count(reading, cells)]):
+        return
+    because = f'"{use.cells[0].header}" has each size once'
+    headers = listed([f'"{cells.header}"' for cells in counts], 20)
+    doubts = reading.sheets.get("unconfirmed", [])
+    if len(counts) > 1 and NO_SPECIES not in doubts:
+        reading.doubt(
+            f"{because}, as a tally does, and each row counts as one tree. If one of {headers} counts the"
+            " trees, name it as count under [columns.trees]."
+        )
         return
     reading.read("count", *counts).is_settled = True
     _end_with_the_sizes(reading.page, use.cells[0])
-    what = "each count the trees of a species" if len(counts) > 1 else "count the trees"
     if len(counts) > 1:
-        reading.sheets.pop("species", None)
-        reading.sheets["unconfirmed"].remove(NO_SPECIES)
-    headers = listed([f'"{cells.header}"' for cells in counts], 20)
-    reading.doubt(f'"{use.cells[0].header}" has each size once, so the numbers under {headers} {what}.')
+        del reading.sheets["species"]
+        doubts.remove(NO_SPECIES)
+    what = "each count the trees of a species" if len(counts) > 1 else "count the trees"
+    reading.doubt(f"{because}, so the numbers under {headers} {what}.")
 
 
-def _is_a_scale(reading: Reading, size: Cells) -> bool:
-    """Within a plot, each size is one step above that of the row before."""
-    window = f"PARTITION BY {', '.join(reading.visit) or '1'} ORDER BY place"
-    step = f"round({size.number} - lag({size.number}) OVER ({window}), 6)"
-    steps = f"SELECT {step} AS step FROM rows WHERE {size.number} > 0"
-    return bool(reading.page.query(f"SELECT min(step) > 0 AND min(step) = max(step) FROM ({steps})")[0][0])
+def _is_a_scale(reading: Reading, use: Use) -> bool:
+    """For each plot and species the sizes only rise, mostly by one step. An empty class may have no row."""
+    size, key = use.cells[0].number, [*reading.visit, *reading.key("species")]
+    step = f"round({size} - lag({size}) OVER (PARTITION BY {', '.join(key) or '1'} ORDER BY place), 6)"
+    steps = f"SELECT step, min(step) OVER () AS least FROM (SELECT {step} AS step FROM rows WHERE {size} > 0)"
+    is_scale = "count(step) >= 7 AND min(step) > 0 AND avg((step = least)::INTEGER) > 0.6"
+    return bool(reading.page.query(f"SELECT {is_scale} FROM ({steps})")[0][0])
 
 
 def _end_with_the_sizes(page: Page, size: Cells) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from carbonframe._base.core.text import listed
+from carbonframe._base.core.text import listed, plural
 from carbonframe._inputs.survey.flags import is_among, leave_out_rows
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use, is_a_sample
@@ -53,6 +53,12 @@ def leave_out_plots_of_earlier_visits(reading: Reading) -> None:
                 f'Under "{cells.header}", {listed(names)} had no "{size.cells[0].header}", and counted as not'
                 " visited. If no tree was left there, take it out of leave_out."
             )
+    query = f"SELECT 1 FROM rows GROUP BY {', '.join(reading.key('plot'))} HAVING {is_earlier}"
+    if others := len(reading.page.query(query)):
+        reading.doubt(
+            f'No tree has a "{size.cells[0].header}" on {plural(others, "plot")}, so the stock there is 0. If'
+            " that visit did not take place, delete those rows."
+        )
 
 
 def leave_out_part_years(reading: Reading) -> None:

@@ -27,6 +27,12 @@ def test_a_plot_that_lacks_the_last_visit_is_not_an_empty_one(init):
     assert '7 had no "DBH.3"' in project.doubts
 
 
+def test_a_plot_that_lacks_the_last_visit_at_only_one_site_is_asked_about(init):
+    rows = once("Site,Plot,Species,DBH.1,DBH.2,DBH.3", lambda t: ["A", *series(t)])
+    rows += [["B", *series(t)[:-1], t.d if t.p > 1 else ""] for t in TREES]
+    assert 'No tree has a "DBH.3" on 1 plot' in init(rows, *AREA).doubts
+
+
 def test_visits_with_several_stems_in_a_cell_are_not_added_up(init):
     def row(t):
         sizes = [f"{0.6 * d:.2f}+{0.8 * d:.2f}" if t.n < 4 else d for d in series(t)[2:]]
