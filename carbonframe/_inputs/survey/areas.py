@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from carbonframe._inputs.inventory.sheet_settings import Nest
@@ -136,9 +137,8 @@ def _take_area(reading: Reading, name: str, cells: Cells) -> None:
 
 
 def _is_too_small(reading: Reading, cells: Cells) -> bool:
-    return bool(
-        cells.numbers[-1] < 5 or (cells.numbers[-1] <= 60 and (basal_area_m2_ha(reading) or 0) > 2000)
-    )
+    largest = cells.numbers[-1] if cells.median else math.inf
+    return bool(largest < 5 or (largest <= 60 and (basal_area_m2_ha(reading) or 0) > 2000))
 
 
 def _radius_or_sides(reading: Reading) -> None:

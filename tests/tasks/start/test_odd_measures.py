@@ -109,3 +109,8 @@ def test_one_basal_area_factor_on_all_rows_is_the_prism(init, sheet, baf_m2_ha):
     trees = init(sheet).load()
     basal_m2_ha = (math.pi * (trees.dbh_cm / 200) ** 2 * trees.per_ha).sum()
     assert basal_m2_ha == pytest.approx(len(TREES) * baf_m2_ha, rel=1e-4)
+
+
+def test_an_area_with_no_numbers_is_an_error_that_names_its_cell(init):
+    project = init(once("Plot,Species,DBH,plot_area", lambda t: [*t.own, "large"]))
+    assert project.exit_code == 1 and 'row 2, plot_area: "large" is not a number' in project.said
