@@ -65,7 +65,8 @@ def _unit(use: Use) -> str:
 
 def _values(cells: Cells, uses: list[Use]) -> str:
     is_label = any(
-        use.name in ("plot", "subplot", "stand", "tree", "species", "status", "campaign") for use in uses
+        use.name in ("plot", "subplot", "stand", "tree", "species", "status", "campaign", "date")
+        for use in uses
     )
     if cells.is_numeric and cells.distinct > 1 and not is_label:
         return f"{cells.numbers[0]:,.6g} to {cells.numbers[-1]:,.6g}"

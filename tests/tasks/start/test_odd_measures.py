@@ -111,6 +111,10 @@ def test_one_basal_area_factor_on_all_rows_is_the_prism(init, sheet, baf_m2_ha):
     assert basal_m2_ha == pytest.approx(len(TREES) * baf_m2_ha, rel=1e-4)
 
 
-def test_an_area_with_no_numbers_is_an_error_that_names_its_cell(init):
-    project = init(once("Plot,Species,DBH,plot_area", lambda t: [*t.own, "large"]))
-    assert project.exit_code == 1 and 'row 2, plot_area: "large" is not a number' in project.said
+def test_an_endless_area_is_an_error_that_names_its_cell(init):
+    project = init(once("Plot,Species,DBH,surface_parcelle", lambda t: [*t.own, "1e999"]))
+    assert project.exit_code == 1 and "row 2, surface_parcelle" in project.said
+
+
+def test_years_are_shown_without_a_separator(init):
+    assert "2016, 2017" in init(once("Plot,Species,DBH,Date", lambda t: [*t.own, 2016 + t.p // 5]), *AREA).out
