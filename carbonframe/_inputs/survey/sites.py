@@ -72,7 +72,7 @@ def join_sites(reading: Reading) -> None:
             continue
         is_one_block = page.runs(key) <= 1.2 * page.groups(key)
         parts = page.groups([*key, cells.sql])
-        if is_one_block and parts > page.rows / 2 >= page.groups(key) * 2 and cells.distinct > page.rows / 4:
+        if parts > page.rows / 2 >= page.runs(key) * 2 and cells.distinct > page.rows / 4:
             reading.passed_over.append(cells)  # A cluster of stems is a tree.
             continue
         is_spelt_out = plot.cells[-1].share(_SPELT_OUT.search) > 0.9

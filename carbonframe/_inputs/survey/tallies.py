@@ -85,10 +85,11 @@ def find_tally_of_sizes(reading: Reading) -> None:
     because = f'"{use.cells[0].header}" has each size once'
     headers = listed([f'"{cells.header}"' for cells in counts], 20)
     doubts = reading.sheets.get("unconfirmed", [])
-    if len(counts) > 1 and NO_SPECIES not in doubts:
+    # A short list of named trees may be in that order by chance.
+    if reading.get("species") or reading.get("genus") or (len(counts) > 1 and NO_SPECIES not in doubts):
         reading.doubt(
-            f"{because}, as a tally does, and each row counts as one tree. If one of {headers} counts the"
-            " trees, name it as count under [columns.trees]."
+            f"{because}, as a tally does, and each row counts as one tree. If a column of {headers} counts"
+            " the trees, name it as count under [columns.trees]."
         )
         return
     reading.read("count", *counts).is_settled = True

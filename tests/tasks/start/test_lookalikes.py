@@ -178,3 +178,8 @@ def test_the_advice_on_unnamed_stems_names_them_all(init):
     sheet = once("Plot,Species,Stem1,Stem2", row)
     advice = re.search(r"again with (.*?) or --column", init(sheet, *AREA).said)[1]
     check(init(sheet, *AREA, *shlex.split(advice)))
+
+
+def test_a_cluster_of_stems_is_no_site_where_the_plots_recur(init):
+    rows = [[t.p, t.s, t.d, year, year * 1000 + 30 * t.p + t.n] for year in (2015, 2020) for t in TREES]
+    check(init([["Plot", "Species", "DBH", "Year", "cluster"], *rows], *AREA))

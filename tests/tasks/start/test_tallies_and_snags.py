@@ -42,16 +42,19 @@ def test_a_tally_under_codes_is_known_by_its_scale_of_sizes(init):
     assert project.load().groupby("species").per_ha.sum().to_dict() == {"Ei": 9 * 25, "Bu": 6 * 25}
 
 
-def test_a_tally_may_name_its_species_and_skip_its_empty_classes(init):
+def test_a_tally_that_names_its_species_is_asked_about_and_the_advice_runs(init):
     sizes = [10, 12, 14, 16, 18, 20, 24, 26, 28]
     rows = [[1, name, dbh, 1 + dbh % 3] for name in ("Fagus sylvatica", "Picea abies") for dbh in sizes]
-    assert init([["plot", "species", "dbh_cm", "Stk"], *rows], *AREA).load().per_ha.sum() == 2 * 18 * 25
+    project = init([["plot", "species", "dbh_cm", "Stk"], *rows], *AREA)
+    assert 'If a column of "Stk" counts the trees' in project.doubts
+    project.add("columns.trees", 'count = "Stk"')
+    assert project.load().per_ha.sum() == 2 * 18 * 25
 
 
 def test_a_tally_of_one_species_with_two_columns_is_asked_about(init):
     rows = [[dbh, 1 + dbh % 3, dbh % 2] for dbh in range(10, 20)]
     project = init([["dbh_cm", "Ei", "Bu"], *rows], *AREA, "--species", "Fagus sylvatica")
-    assert 'If one of "Ei", "Bu" counts the trees' in project.doubts
+    assert 'If a column of "Ei", "Bu" counts the trees' in project.doubts
 
 
 def test_the_figures_below_a_tally_are_no_trees(init):
