@@ -48,9 +48,9 @@ def _prefer_the_measured_parts(reading: Reading, areas: list[Cells]) -> None:
     use = reading.get("plot_area_m2")
     if use is None or use.is_settled or len(use.cells) > 1 or not reading.get("subplot"):
         return
-    whole, page = use.cells[0], reading.page
+    whole = use.cells[0]
     for cells in (c for c in areas if c is not whole and c.median and names_level(c.header, "subplot")):
-        parts = page.groups([*reading.visit, *reading.key("subplot")]) / page.groups(reading.visit)
+        parts = reading.subplots_to_a_plot
         is_alike = stated_unit(cells, use.name) == stated_unit(whole, use.name)
         if is_alike and parts * cells.median <= 0.5 * whole.median and _is_size_of_plots(reading, cells):
             use.cells, reading.sheets["areas_are"] = [cells], "subplots"
@@ -208,9 +208,7 @@ def settle_subplots(reading: Reading) -> None:
         return
     header, is_radius = use.cells[0].header, use.name == "plot_radius_m"
     largest = reading.page.one(f"max({area})")[0] or 0
-    subplots = reading.page.groups([*reading.visit, *reading.key("subplot")]) / reading.page.groups(
-        reading.visit
-    )
+    subplots = reading.subplots_to_a_plot
     if subplots == 1:
         return
     is_whole = is_whole_plots(header, largest, is_radius=is_radius, known_m2=reading.facts.plot_area_m2)

@@ -85,6 +85,11 @@ def score(cells: Cells, name: str) -> float:
     return cells.roles.get(name, 0)
 
 
+def says_plot(plot: Use) -> bool:
+    """Whether a header of the columns that name the plots has a word for a plot."""
+    return any(score(cells, "plot") for cells in plot.cells)
+
+
 def candidates(reading: Reading, name: str, least: float = 0.5) -> list[Cells]:
     """The free columns whose header suggests a role, the plainest and fullest first."""
     found = [cells for cells in reading.free if score(cells, name) >= least]

@@ -7,7 +7,7 @@ from carbonframe._inputs.inventory.subplots import WHOLE_PLOT_M2
 from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.held import SHEET_NAME
 from carbonframe._inputs.survey.areas import basal_area_m2_ha
-from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, score
+from carbonframe._inputs.survey.columns import OUTRIGHT, candidates, says_plot, score
 from carbonframe._inputs.survey.levels import is_in_blocks, possible_levels
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading, Use
@@ -40,7 +40,7 @@ def fit_to_areas(reading: Reading) -> None:
     elif plot := _open_plot(reading):
         _split_crowded_plots(reading, plot)
         _join_bare_plots(reading, plot)
-    elif (plot := reading.get("plot")) and not plot.is_settled and not _is_named(plot):
+    elif (plot := reading.get("plot")) and not plot.is_settled and not says_plot(plot):
         _split_crowded_plots(reading, plot)
     _fit_to_stands(reading)
     if plot := _open_plot(reading):
@@ -51,10 +51,6 @@ def _open_plot(reading: Reading) -> Use | None:
     """The plot's columns, unless the user has named them or the sheet gives their area."""
     plot, has_area = reading.get("plot"), any(map(reading.get, ("plot_area_m2", "plot_radius_m")))
     return plot if plot and not plot.is_settled and not has_area else None
-
-
-def _is_named(plot: Use) -> bool:
-    return any(score(cells, "plot") for cells in plot.cells)
 
 
 def _fit_to_stands(reading: Reading) -> None:
@@ -89,7 +85,7 @@ def _split_crowded_plots(reading: Reading, plot: Use) -> None:
     The column that splits them comes in blocks of rows, or is the only one that gives a usual forest.
     """
     page, area_m2 = reading.page, reading.facts.plot_area_m2
-    is_named = _is_named(plot)
+    is_named = says_plot(plot)
     subplot = reading.cells("subplot")
     most = _MOST_OF_PLOTS_M2_HA if is_named else _MOST_OF_SITES_M2_HA
     if subplot and is_in_blocks(reading, subplot):  # It lies around the plots, going by the rows' order.

@@ -39,20 +39,18 @@ def _names_no_unit(use: Use) -> bool:
 
 
 def find_prism(reading: Reading) -> None:
-    """One basal area factor on all rows."""
-    if reading.has_plot_sizes or reading.nests:
+    """One basal area factor on all rows. The reader asks about any other such column."""
+    if reading.has_plot_sizes or reading.nests or reading.facts.plot_area_m2:
         return
-    for cells in (c for c in reading.free if c.says("baf") and c.distinct == 1 and c.filled > 0.9):
-        if reading.facts.plot_area_m2 or not 0 < cells.median <= 100:
-            return  # The reader asks about the column.
-        is_metric = cells.says("m2 ha") or (cells.median < _LEAST_FT2_ACRE and not cells.says("ft2 acre"))
-        if not (is_metric or _is_in_inches(reading) or cells.says("ft2 acre")):
-            return
-        baf_m2_ha = cells.median * (1 if is_metric else factor("ft2_acre", "m2_ha"))
-        reading.nests = [{"min_dbh_cm": 0, "baf_m2_ha": round(baf_m2_ha, 5)}]
-        reading.leave_unread(cells)
-        unit = "m²/ha" if is_metric else "ft²/acre"
-        reading.doubt(
-            f'Going by "{cells.header}", trees were counted with a prism of {cells.median:g} {unit}.'
-        )
+    cells = next((c for c in reading.free if c.says("baf") and c.distinct == 1 and c.filled > 0.9), None)
+    if cells is None or not 0 < cells.median <= 100:
         return
+    says_feet = cells.says("ft2 acre")
+    is_metric = cells.says("m2 ha") or (cells.median < _LEAST_FT2_ACRE and not says_feet)
+    if not (is_metric or says_feet or _is_in_inches(reading)):
+        return
+    baf_m2_ha = cells.median * (1 if is_metric else factor("ft2_acre", "m2_ha"))
+    reading.nests = [{"min_dbh_cm": 0, "baf_m2_ha": round(baf_m2_ha, 5)}]
+    reading.leave_unread(cells)
+    unit = "m²/ha" if is_metric else "ft²/acre"
+    reading.doubt(f'Going by "{cells.header}", trees were counted with a prism of {cells.median:g} {unit}.')

@@ -9,7 +9,7 @@ from carbonframe._inputs.inventory.codes import status_of
 from carbonframe._inputs.sheets.headers import mapping_value
 from carbonframe._inputs.sheets.role_words import TREATMENTS
 from carbonframe._inputs.survey.censuses import date_by_name
-from carbonframe._inputs.survey.columns import holds_years, score
+from carbonframe._inputs.survey.columns import holds_years, says_plot
 from carbonframe._inputs.survey.labelled_visits import OF_AGE
 from carbonframe._inputs.survey.levels import is_in_blocks, lies_within, possible_levels
 from carbonframe._inputs.survey.page import Cells
@@ -50,7 +50,7 @@ def find_missed_levels(reading: Reading) -> None:
 def _find_units_of_a_trial(reading: Reading) -> None:
     """Where no header says plot, each treatment of each block is one. So is each cell of a grid."""
     page, plot = reading.page, reading.get("plot")
-    if plot is None or plot.is_settled or any(score(cells, "plot") for cells in plot.cells):
+    if plot is None or plot.is_settled or says_plot(plot):
         return
     for own, other in (*_CROSSED, *(pair[::-1] for pair in _CROSSED)):
         crossed = (c for c in possible_levels(reading) if c.says(other) and plot.cells[-1].says(own))
@@ -115,7 +115,7 @@ def ask_about_blocks(reading: Reading) -> None:
 def _ask_about_stations(reading: Reading) -> None:
     """Where no header says plot, plots may lie along the transects: the same labels, in blocks, on each."""
     page, plot = reading.page, reading.get("plot")
-    if plot is None or reading.get("subplot") or any(score(cells, "plot") for cells in plot.cells):
+    if plot is None or reading.get("subplot") or says_plot(plot):
         return
     visits = page.groups(reading.visit)
     for cells in possible_levels(reading):

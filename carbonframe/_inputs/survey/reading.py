@@ -181,6 +181,10 @@ class Reading:
         return [*self.key("stand", "plot"), *filter(None, [self.time])]
 
     @property
+    def subplots_to_a_plot(self) -> float:
+        return self.page.groups([*self.visit, *self.key("subplot")]) / self.page.groups(self.visit)
+
+    @property
     def diameter(self) -> Use | None:
         return self.get("dbh_cm") or self.get("girth_cm")
 

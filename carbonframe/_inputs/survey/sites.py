@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from carbonframe._inputs.sheets.role_words import CLUSTERS, STRATA
-from carbonframe._inputs.survey.columns import candidates, score
+from carbonframe._inputs.survey.columns import candidates, says_plot, score
 from carbonframe._inputs.survey.levels import is_in_blocks, is_label, lies_within
 from carbonframe._inputs.survey.page import Cells
 from carbonframe._inputs.survey.reading import Reading
@@ -107,7 +107,7 @@ def join_sites(reading: Reading) -> None:
             is_unsure |= is_of_species or shared < _FEW_SHARED
             is_unsure |= is_one_block and page.runs([*key, cells.sql]) > 1.5 * page.groups([*key, cells.sql])
             is_unsure |= not is_plain and cells.distinct > plot.cells[-1].distinct / 2 > 5
-    if len(plot.cells) > 1 and (is_unsure or not any(score(cells, "plot") for cells in plot.cells)):
+    if len(plot.cells) > 1 and (is_unsure or not says_plot(plot)):
         headers = " and ".join(f'"{cells.header}"' for cells in plot.cells)
         reading.doubt(f"Each combination of {headers} counts as a plot of its own.")
 

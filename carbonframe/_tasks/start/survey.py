@@ -82,10 +82,7 @@ def layout_in_words(readings: list[Reading]) -> str:
     sites = [*main.key("stand"), *main.key("plot")[:-1]]
     if sites and (count := page.groups(sites)) > 1:
         parts.append(plural(count, "site" if plot and len(plot.cells) > 1 else "stand"))
-    if (
-        main.get("subplot")
-        and (each := page.groups([*main.visit, *main.key("subplot")]) / page.groups(main.visit)) > 1
-    ):
+    if main.get("subplot") and (each := main.subplots_to_a_plot) > 1:
         parts.append(f"{each:.3g} subplots to a plot")
     if several := main.sheets.get("several_diameters"):
         parts.append(
